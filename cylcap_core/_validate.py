@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,8 @@ def unitless(name: str, value: object, depth: int = 3) -> None:
 
 
 def _reals(name: str, value: object, wanted: str) -> Array:
-    unitless(name, value)
+    if type(value) not in (float, int):  # a plain number has no unit, and looking takes time
+        unitless(name, value)
     try:
         array = np.asarray(value)
         if array.dtype.kind in "iufO" and value is not None:
@@ -67,15 +69,27 @@ def finite(name: str, value: ArrayLike) -> Array:
     return _require(name, array, np.isfinite(array), "a finite number")
 
 
-def points_in_space(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> tuple[Array, Array, Array]:
-    """Return finite coordinates, broadcast to one shape."""
-    given = finite("x", x), finite("y", y), finite("z", z)
+def finite_list(name: str, value: ArrayLike, count: int) -> Array:
+    """Return `value` as `count` finite floats. One number may stand for a list of one."""
+    array = np.atleast_1d(finite(name, value))
+    if array.shape != (count,):
+        raise ValueError(f"{name} must be {count} number(s); got shape {array.shape}")
+    return array
+
+
+def _listed(items: Iterable[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}"
+
+
+def broadcast(values: dict[str, ArrayLike], advice: str = "") -> tuple[Array, ...]:
+    """Return the named values as finite floats of one shape. `advice` ends the message if not."""
+    arrays = [finite(name, value) for name, value in values.items()]
     try:
-        x, y, z = np.broadcast_arrays(*given)
+        return tuple(np.broadcast_arrays(*arrays))
     except ValueError:
-        shapes = ", ".join(str(array.shape) for array in given)
-        raise ValueError(f"x, y and z must broadcast; got shapes {shapes}") from None
-    return x, y, z
+        names, shapes = _listed(values), _listed(array.shape for array in arrays)
+        raise ValueError(f"{names} must broadcast; got shapes {shapes}{advice}") from None
 
 
 def single(name: str, array: Array) -> float:
@@ -85,9 +99,15 @@ def single(name: str, array: Array) -> float:
     return float(array)
 
 
-def number(name: str, value: float) -> float:
+def _scalar(name: str, value: ArrayLike, wanted: str, is_good: Callable[[float], bool]) -> float:
+    if not is_good(x := single(name, _reals(name, value, wanted))):
+        raise ValueError(f"{name} must be {wanted}; got {x:g}")
+    return x
+
+
+def number(name: str, value: ArrayLike) -> float:
     """Return `value` as one finite float."""
-    return single(name, finite(name, value))
+    return _scalar(name, value, "a finite number", math.isfinite)
 
 
 def within(name: str, value: ArrayLike, low: float, high: float) -> Array:
@@ -99,21 +119,18 @@ def within(name: str, value: ArrayLike, low: float, high: float) -> Array:
 
 def between(name: str, value: float, low: float, high: float) -> float:
     """Return `value` as one float from `low` to `high`."""
-    return single(name, within(name, value, low, high))
+    return _scalar(name, value, f"a number from {low:g} to {high:g}", lambda x: low <= x <= high)
 
 
 def fraction(name: str, value: float) -> float:
     """Return `value` as one float strictly between 0 and 1."""
-    wanted = "a number above 0 and below 1"
-    array = _reals(name, value, wanted)
-    return single(name, _require(name, array, (array > 0) & (array < 1), wanted))
+    return _scalar(name, value, "a number above 0 and below 1", lambda x: 0 < x < 1)
 
 
 def positive(name: str, value: float) -> float:
     """Return `value` as one positive float whose cube a double can hold."""
     wanted = "a positive number, from 1e-50 to 1e+50"
-    array = _reals(name, value, wanted)
-    return single(name, _require(name, array, (array >= 1e-50) & (array <= 1e50), wanted))
+    return _scalar(name, value, wanted, lambda x: 1e-50 <= x <= 1e50)
 
 
 def in_radii(
@@ -133,7 +150,8 @@ def in_radii(
     wanted = f"{'0, or ' if zero else ''}from {low:g} to {high:g} times the {unit}"
     array = _reals(name, value, wanted)
     good = (array >= low * radius / SLACK) & (array <= high * radius * SLACK)
-    good |= zero & (array == 0)
+    if zero:
+        good |= array == 0
     if not good.all():
         ends, lengths = ("", ()) if radius == 1 else (" ({} to {})", (low * radius, high * radius))
         raise LengthError(f"{name} must be {wanted}{ends}; got {{}}", *lengths, array[~good][0])

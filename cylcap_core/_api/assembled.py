@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,27 +15,20 @@ from cylcap_core._solvers import progress
 from cylcap_core._solvers.dielectric_problems import Assembly, Numbers
 from cylcap_core._solvers.fields import stress
 from cylcap_core._solvers.fields.distribution import Distribution
-from cylcap_core._validate import Array, finite, number
+from cylcap_core._validate import Array, finite_list, number
 
 A = TypeVar("A", bound=Assembly, covariant=True)
 
 
-def held(bodies: Sequence[object]) -> tuple[object, ...]:
-    """A copy of a list that the caller may change. One body may stand for a list of one."""
-    return tuple(bodies) if isinstance(bodies, Sequence) else (bodies,)
+def held(**lists: Sequence[object]) -> dict[str, Any]:
+    """Copies of lists that the caller may change. One body may stand for a list of one."""
+    return {name: tuple(x) if isinstance(x, Sequence) else (x,) for name, x in lists.items()}
 
 
 def checked_ground(ground: float | None, up: str) -> float | None:
     if isinstance(ground, bool):
         raise ValueError(f"ground must be the height {up} of the plane, or None; got {ground}")
     return None if ground is None else number("ground", ground)
-
-
-def checked_charges(charges: ArrayLike, count: int) -> Array:
-    values = np.atleast_1d(finite("charges", charges))
-    if values.shape != (count,):
-        raise ValueError(f"charges must be {count} number(s); got shape {values.shape}")
-    return values
 
 
 class Assembled(Outlined[A]):
@@ -55,12 +48,12 @@ class Assembled(Outlined[A]):
 
     @property
     def _corner(self) -> complex:
-        return complex(-self._assembly.layout.shift * self._unit, self._origin)
+        return complex(-self._assembly.layout.shift * self._unit, self.ground or 0.0)
 
     @property
     def ground(self) -> float | None:
         """The height of the earthed plane, or None if there is none."""
-        return None if self._assembly.mirror is None else self._origin
+        return self._ground
 
     @property
     def matrix(self) -> Values:
@@ -104,7 +97,7 @@ class Assembled(Outlined[A]):
         >>> near.potentials_for([0]).round(8)  # an uncharged sphere has that of its centre
         array([0.25])
         """
-        wanted = checked_charges(charges, self._count)
+        wanted = finite_list("charges", charges, self._count)
         earthed = self.charges(np.zeros(self._count), applied=applied)
         return self._assembly.potentials_for(self.matrix, wanted - earthed)
 
@@ -190,12 +183,6 @@ class Assembled(Outlined[A]):
         density[plane] = share * charge.field_at(here, 0 * here).imag / (4 * np.pi)
         return density
 
-    def _with_images(self, paths: list[list[complex]]) -> list[list[complex]]:
-        return paths
-
-    def _is_open(self, points: Array) -> Array:
-        return np.asarray((points.imag >= 0) | (self._assembly.mirror is None))
-
     def _title(self) -> str:
         layout, given = self._assembly.layout, "point" if self._assembly.green.rings else "line"
         counts = {
@@ -204,8 +191,8 @@ class Assembled(Outlined[A]):
             f"{given} charge": len(layout.charges),
         }
         title = " and ".join(f"{n} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n)
-        if layout.ground is not None:
-            title += f" above an earthed plane at {self._axes[1]} = {self._origin:g}"
+        if self.ground is not None:
+            title += f" above an earthed plane at {self._axes[1]} = {self.ground:g}"
         if layout.earthed:
             title += ", with " + ", ".join(f"conductors[{i}]" for i in layout.earthed) + " on it"
         return title

@@ -14,13 +14,13 @@ from cylcap_core._solvers.galerkin import system as galerkin
 from cylcap_core._validate import Array
 
 
-def _ratios(
+def _lengths(
     name: str, lengths: ArrayLike, radius: float, limits: tuple[float, float] = check.GAPS
 ) -> Array:
-    ratios = check.in_radii(name, lengths, radius, limits)
-    if not ratios.size:
+    """A copy of one or more lengths, whose ratios to the radius lie within the limits."""
+    if not check.in_radii(name, lengths, radius, limits).size:
         raise ValueError(f"{name} must hold at least one value; got an empty array")
-    return ratios
+    return np.array(lengths, dtype=float)
 
 
 def _body(thickness: float, radius: float, hollow: bool) -> tuple[float, bool]:
@@ -77,10 +77,10 @@ def cylinder(
     array([0.9639, 1.1915, 1.573 ])
     """
     radius, hollow = check.positive("radius", radius), check.flag("hollow", hollow)
-    lengths = _ratios("length", length, radius, check.LENGTHS)
-    cases = [problems.Single(x, hollow) for x in lengths.ravel().tolist()]
+    lengths = _lengths("length", length, radius, check.LENGTHS)
+    cases = [problems.Single(x / radius, hollow) for x in lengths.ravel().tolist()]
     settings = checked_settings(cases[0], rtol, method, size, s, p)
-    given = {"length": check.finite("length", length).ravel(), "radius": radius, "hollow": hollow}
+    given = {"length": lengths.ravel(), "radius": radius, "hollow": hollow}
     return solved(CylinderResult, cases, lengths.shape, settings, rtol, radius, given)
 
 
@@ -120,15 +120,10 @@ def pair(
     """
     radius = check.positive("radius", radius)
     tau, hollow = _body(thickness, radius, hollow)
-    gaps = _ratios("gap", gap, radius)
-    cases = [problems.Pair(tau, hollow, kappa) for kappa in gaps.ravel().tolist()]
+    gaps = _lengths("gap", gap, radius)
+    cases = [problems.Pair(tau, hollow, x / radius) for x in gaps.ravel().tolist()]
     settings = checked_settings(cases[0], rtol, method, size, s, p)
-    given = {
-        "gap": check.finite("gap", gap).ravel(),
-        "thickness": check.number("thickness", thickness),
-        "radius": radius,
-        "hollow": hollow,
-    }
+    given = {"gap": gaps.ravel(), "thickness": float(thickness), "radius": radius, "hollow": hollow}
     return solved(PairResult, cases, gaps.shape, settings, rtol, radius, given)
 
 
@@ -167,27 +162,22 @@ def series(
     1.564050
     """
     radius = check.positive("radius", radius)
-    gaps, wires = _ratios("gap", gap, radius), _ratios("wire_length", wire_length, radius)
-    try:
-        both = np.broadcast(gaps, wires)
-    except ValueError:
-        shapes = f"{gaps.shape} and {wires.shape}"
-        raise ValueError(f"gap and wire_length must broadcast; got shapes {shapes}") from None
+    gaps, wires = _lengths("gap", gap, radius), _lengths("wire_length", wire_length, radius)
+    gaps, wires = check.broadcast({"gap": gaps, "wire_length": wires})
     rho = check.single(
         "wire_radius", check.in_radii("wire_radius", wire_radius, radius, (1e-6, 1), zero=True)
     )
     rho = 1.0 if rho > 1 - 1e-12 else rho
-    cases = [problems.Series(float(b), float(w), rho) for b, w in both]
+    ratios = np.broadcast(gaps / radius, wires / radius)
+    cases = [problems.Series(float(b), float(w), rho) for b, w in ratios]
     settings = checked_settings(cases[0], rtol, method, size)
     given = {
-        "gap": np.broadcast_to(check.finite("gap", gap), both.shape).flatten(),
-        "wire_length": np.broadcast_to(
-            check.finite("wire_length", wire_length), both.shape
-        ).flatten(),
-        "wire_radius": check.number("wire_radius", wire_radius),
+        "gap": gaps.flatten(),
+        "wire_length": wires.flatten(),
+        "wire_radius": float(wire_radius),
         "radius": radius,
     }
-    return solved(SeriesResult, cases, both.shape, settings, rtol, radius, given)
+    return solved(SeriesResult, cases, gaps.shape, settings, rtol, radius, given)
 
 
 def galerkin_matrices(
@@ -213,7 +203,7 @@ def galerkin_matrices(
     >>> own.diagonal().round(6)  # 2 pi / (4 n - 3)
     array([6.283185, 1.256637, 0.698132])
     """
-    kappa = check.single("gap", _ratios("gap", gap, 1))
+    kappa = check.single("gap", _lengths("gap", gap, 1))
     case = problems.Pair(*_body(thickness, 1, hollow), kappa)
     _, _, _, s, p = checked_settings(case, RTOL, "galerkin", None, s, p)
     size = check.whole("size", size, 1, galerkin.MAX_SIZE)

@@ -19,7 +19,7 @@ from cylcap_core._solvers.azimuthal.transverse import Transverse
 from cylcap_core._solvers.driver import Settings, Solution, Solver, distribution_of
 from cylcap_core._solvers.fields.distribution import Distribution
 from cylcap_core._solvers.problems import Problem
-from cylcap_core._validate import Array, finite, single
+from cylcap_core._validate import Array, broadcast, number
 
 Q = TypeVar("Q", bound=Problem, covariant=True)
 
@@ -43,7 +43,7 @@ class Outlined(Solved[Q]):
     @property
     def _corner(self) -> complex:
         """Where the problems' origin lies for the user."""
-        return 1j * self._origin
+        return 0j
 
     @staticmethod
     def _solve(cases: Sequence[Problem], settings: Settings) -> tuple[Solution, ...]:
@@ -79,7 +79,7 @@ class Outlined(Solved[Q]):
         return np.asarray(np.c_[points.real, points.imag])
 
     def _with_images(self, paths: list[list[complex]]) -> list[list[complex]]:
-        if self._problems[0].mirror is None:
+        if self._problems[0].mirror is None or self._ground is not None:
             return paths
         return paths + [[point.conjugate() for point in path] for path in paths]
 
@@ -100,7 +100,7 @@ class Outlined(Solved[Q]):
 
     def _applied(self, applied: ArrayLike) -> complex:
         """The caller's applied field, checked, as a complex number in the problems' unit."""
-        return 1j * single("applied", finite("applied", applied)) * self._unit
+        return 1j * number("applied", applied) * self._unit
 
     def _each(
         self,
@@ -124,16 +124,9 @@ class Outlined(Solved[Q]):
     ) -> Values:
         """Evaluate at points. The shape is that of the problems, then that of the points."""
         a, b = tuple(self._axes)
-        across, up = finite(a, across), finite(b, up)
+        across, up = broadcast({a: across, b: up}, f". For a grid, pass {a} and {b}[:, None]")
         if a == "r" and (across < 0).any():
             raise ValueError(f"r must not be negative; got {across.min():g}")
-        try:
-            np.broadcast_shapes(across.shape, up.shape)
-        except ValueError:
-            raise ValueError(
-                f"{a} and {b} must broadcast; got shapes {across.shape} and {up.shape}. For a "
-                f"grid, pass {a} and {b}[:, None]"
-            ) from None
         points = (across + 1j * up - self._corner) / self._unit
         values = self._each(lambda charge: evaluate(charge, points.ravel()), potentials, applied)
         return values.reshape(self._shape + points.shape)[()]
@@ -178,7 +171,7 @@ class Outlined(Solved[Q]):
 
     def _is_open(self, points: Array) -> Array:
         """False where an earthed plane hides the points."""
-        return np.ones(len(points), dtype=bool)
+        return np.asarray((points.imag >= 0) | (self._ground is None))
 
     @property
     def _by_panels(self) -> Settings:

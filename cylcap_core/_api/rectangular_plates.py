@@ -15,7 +15,7 @@ from cylcap_core._solvers import progress
 from cylcap_core._solvers.driver import Settings, Solution
 from cylcap_core._solvers.rectangles import refinement
 from cylcap_core._solvers.rectangles.system import Rectangles
-from cylcap_core._validate import Array, LengthError, points_in_space
+from cylcap_core._validate import Array, LengthError, broadcast
 
 
 @PlatesResult.register
@@ -44,7 +44,7 @@ class RectangularPlates(AnyPlates[Rectangles]):
         if self._shape:
             raise ValueError("a density belongs to one gap; take result[i].face_density")
         even, odd = self._weights(potentials)
-        points = np.stack(points_in_space(x, y, z), axis=-1)
+        points = np.stack(broadcast({"x": x, "y": y, "z": z}), axis=-1)
         flat = points.reshape(-1, 3)
         weights = {1: even, -1: odd * np.sign(flat[:, 2])}
         with progress.watching():

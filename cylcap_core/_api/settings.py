@@ -60,17 +60,15 @@ def solved(
     rtol: float,
     unit: float,
     arguments: dict[str, Any],
-    *,
-    origin: float = 0.0,
 ) -> _R:
     """Solve the cases, and make a result of this kind.
 
     `rtol` is the caller's own object: with a fixed size, only one that was chosen gives a warning.
     """
     if UNPICKLING.get():
-        return kind(tuple(cases), (), shape, settings, unit, arguments, origin)
+        return kind(tuple(cases), (), shape, settings, unit, arguments)
     with progress.watching():
         solutions = kind._solve(cases, settings)
     if not (settings.size and rtol is RTOL):
         warn_if_missed(solutions, settings.rtol)
-    return kind(tuple(cases), solutions, shape, settings, unit, arguments, origin)
+    return kind(tuple(cases), solutions, shape, settings, unit, arguments)

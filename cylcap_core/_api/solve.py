@@ -120,7 +120,6 @@ def solve(
     ground = checked_ground(ground, "z")
     case = Assembly(arrange(conductors, dielectrics, ground, point_charges))
     settings = checked_settings(case, rtol, method, size)
-    lists = {"conductors": conductors, "dielectrics": dielectrics, "point_charges": point_charges}
-    given = {name: held(bodies) for name, bodies in lists.items()} | {"ground": ground}
-    unit = case.layout.unit
-    return solved(AssemblyResult, [case], (), settings, rtol, unit, given, origin=ground or 0.0)
+    given = held(conductors=conductors, dielectrics=dielectrics, point_charges=point_charges)
+    given["ground"] = ground
+    return solved(AssemblyResult, [case], (), settings, rtol, case.layout.unit, given)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cylcap_core import _validate as check
 from cylcap_core._api.accuracy import warn
-from cylcap_core._api.assembled import checked_charges, checked_ground, held
+from cylcap_core._api.assembled import checked_ground, held
 from cylcap_core._api.settings import solved
 from cylcap_core._api.solved import Solved, Values
 from cylcap_core._geometry.arrange import separately
@@ -55,7 +55,7 @@ class Result3D(Solved[Posed]):
     @property
     def ground(self) -> float | None:
         """The height z of the earthed plane, or None if there is none."""
-        return None if self._problems[0].ground is None else self._problems[0].ground * self._unit
+        return self._ground
 
     @property
     def modes(self) -> tuple[int, ...]:
@@ -78,7 +78,8 @@ class Result3D(Solved[Posed]):
 
     def potentials_for(self, charges: ArrayLike) -> Array:
         """The potentials that give the conductors these charges; shape (n,)."""
-        return np.asarray(self.potential_matrix @ checked_charges(charges, self._count))
+        charges = check.finite_list("charges", charges, self._count)
+        return np.asarray(self.potential_matrix @ charges)
 
     def _loads(self, potentials: ArrayLike | None, coarse: bool = False) -> Array:
         """F_x, F_y, F_z and the torque, on each conductor."""
@@ -137,7 +138,7 @@ class Result3D(Solved[Posed]):
         self, name: str, x: ArrayLike, y: ArrayLike, z: ArrayLike, potentials: ArrayLike | None
     ) -> Array:
         """A method of `Charge` at the points, whose shape comes last. It is 0 below the plane."""
-        x, y, z = check.points_in_space(x, y, z)
+        x, y, z = check.broadcast({"x": x, "y": y, "z": z})
         charge = self._charge().combined(self._weights(potentials))
         with progress.watching():
             found = getattr(charge, name)((x + 1j * z).ravel() / self._unit, y.ravel() / self._unit)
@@ -191,7 +192,7 @@ class Result3D(Solved[Posed]):
         >>> print(f"{cc.solve_3d([cc.sphere(1).placed(x=3)]).density(3, 1, 0):.6f}")  # 1 / (4 pi)
         0.079577
         """
-        x, y, z = check.points_in_space(x, y, z)
+        x, y, z = check.broadcast({"x": x, "y": y, "z": z})
         density, on_plane = self._at("density", x, y, z, potentials), z == self.ground
         on_it = x[on_plane], y[on_plane], z[on_plane]
         density[on_plane] = self._at("field", *on_it, potentials)[2] / (4 * np.pi)
@@ -260,7 +261,8 @@ def solve_3d(
     array([[ 2.39348, -1.32728],
            [-1.32728,  2.39348]])
     """
-    if dielectrics or any(isinstance(body, Dielectric) for body in held(conductors)):
+    given = held(conductors=conductors)
+    if dielectrics or any(isinstance(body, Dielectric) for body in given["conductors"]):
         raise ValueError("solve_3d takes conductors alone; dielectrics need cc.solve, on the axis")
     ground = checked_ground(ground, "z")
     settings, drawn = Settings(check.fraction("rtol", rtol)), separately(conductors)
@@ -272,5 +274,4 @@ def solve_3d(
     }
     case = Posed(tuple(bodies.values()), None if ground is None else ground / unit)
     require_apart(bodies, case.ground, unit)
-    given = {"conductors": held(conductors), "ground": ground}
-    return solved(Result3D, [case], (), settings, rtol, unit, given)
+    return solved(Result3D, [case], (), settings, rtol, unit, given | {"ground": ground})

@@ -16,7 +16,7 @@ from scipy.constants import epsilon_0
 
 from cylcap_core._pickles import public
 from cylcap_core._solvers.driver import Settings, Solution
-from cylcap_core._validate import Array, finite, positive
+from cylcap_core._validate import Array, finite_list, positive
 
 Values = Any  # a float, or an array of the shape of the gaps
 VACUUM = 4 * np.pi * epsilon_0
@@ -58,7 +58,6 @@ class Solved(ABC, Generic[P]):
     _settings: Settings
     _unit: float  # the problems' unit of length
     _arguments: dict[str, Any]  # those of the public call that describe the bodies, checked
-    _origin: float = 0.0  # the height of their plane z = 0
     _permittivity: float | None = None  # 4 pi eps_0 eps_r, in SI
     _label: ClassVar[str]  # the name of the public call, set by `picklable`
 
@@ -128,6 +127,11 @@ class Solved(ABC, Generic[P]):
         return np.array([solution.numbers[index] for solution in self._solutions])
 
     @property
+    def _ground(self) -> float | None:
+        """The height of the earthed plane, if the call takes one and was given one."""
+        return self._arguments.get("ground")
+
+    @property
     def _medium(self) -> float:
         return self._permittivity or 1.0
 
@@ -156,12 +160,8 @@ class Solved(ABC, Generic[P]):
 
     def _potentials(self, potentials: ArrayLike | None, default: list[float]) -> Array:
         """The caller's potentials, which must be as many as the default ones."""
-        values = np.atleast_1d(finite("potentials", default if potentials is None else potentials))
-        if values.shape != (len(default),):
-            raise ValueError(
-                f"potentials must be {len(default)} number(s); got shape {values.shape}"
-            )
-        return values
+        given = default if potentials is None else potentials
+        return finite_list("potentials", given, len(default))
 
     def si(self, eps_r: float = 1.0) -> Self:
         """The same result with lengths read as metres: farads, coulombs, volts and newtons.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cylcap_core._geometry import paths
@@ -44,12 +45,13 @@ def rectangle(corner: ArrayLike, opposite: ArrayLike, *, fillet: float = 0) -> C
     Conductor of 4 segments, x from -1 to 1, y from 0 to 0.1
     """
     a, b = paths.point("corner", corner, _AXES), paths.point("opposite", opposite, _AXES)
-    corners = [(a.real, a.imag), (b.real, a.imag), (b.real, b.imag), (a.real, b.imag)]
     if a.real != b.real and a.imag != b.imag:
-        return polyline([*corners, corners[0]], fillet=fillet)
+        path = np.array([a, complex(b.real, a.imag), b, complex(a.real, b.imag), a])
+        with as_cross_section():
+            return _section(paths.straight(path, fillet, axis=False))
     if number("fillet", fillet) > 0:
         raise ValueError(f"a strip of zero thickness has no room for a fillet; got {fillet:g}")
-    return polyline(corners[::2], fillet=fillet)
+    return polyline([(a.real, a.imag), (b.real, b.imag)], fillet=fillet)
 
 
 def polyline(points: ArrayLike, *, fillet: float = 0) -> Conductor:

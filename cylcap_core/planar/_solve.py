@@ -308,7 +308,6 @@ def solve(
     ground = checked_ground(ground, "y")
     case = CrossSection(arrange(conductors, dielectrics, ground, line_charges, planar=True))
     settings = checked_settings(case, rtol, "auto", None)
-    lists = {"conductors": conductors, "dielectrics": dielectrics, "line_charges": line_charges}
-    given = {name: held(bodies) for name, bodies in lists.items()} | {"ground": ground}
-    unit = case.layout.unit
-    return solved(PlanarResult, [case], (), settings, rtol, unit, given, origin=ground or 0.0)
+    given = held(conductors=conductors, dielectrics=dielectrics, line_charges=line_charges)
+    given["ground"] = ground
+    return solved(PlanarResult, [case], (), settings, rtol, case.layout.unit, given)
