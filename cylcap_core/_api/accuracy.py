@@ -24,6 +24,6 @@ def warn(message: str) -> None:
 
 def warn_if_missed(solutions: Iterable[Solution], rtol: float, *, forces: bool = False) -> None:
     """Warn if the error of any solution exceeds `rtol`."""
-    if (reached := max(solution.error for solution in solutions)) > rtol:
+    if (reached := max((solution.error for solution in solutions), default=0)) > rtol:
         who, aim = ("forces ", f"{rtol:.1e}") if forces else ("", f"rtol = {rtol:g}")
         warn(f"{who}reached a relative error of {reached:.1e}, not {aim}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,8 +100,49 @@ class CylinderResult(_Round[Single]):
         ]
 
 
+class TwoCylinders(TwoPlates[Pair]):
+    """Equal coaxial cylinders in air, whose force is found so that its parts never cancel."""
+
+    def _force_parts(self) -> Array:
+        """f1 and f2 for each problem."""
+        repulsive = self._slope("common") / (4 * self._number("common") ** 2)
+        attractive = self._slope("capacitance") / (8 * self._number("capacitance") ** 2)
+        return np.array([repulsive, attractive])
+
+    @cached_property
+    def _on_neutral(self) -> Values:
+        """f1 + f2, the force when one body is uncharged."""
+        forces = self._force_parts().sum(axis=0)
+        if self._settings.size is None and self._settings.method != "bem":
+            # The two nearly cancel beyond a gap of one radius, and ever more closely.
+            between = {}
+            for i, pair in enumerate(self._problems):
+                if multipole.is_far(pair.length, pair.gap):
+                    forces[i] = multipole.neutral_force(pair.length, pair.hollow, pair.gap)
+                elif pair.gap > 1:
+                    between[i] = pair
+            if cases := tuple(between.values()):
+                tighter = self._settings._replace(rtol=max(1e-3 * self._settings.rtol, 1e-11))
+                again = PairResult(cases, self._solve(cases, tighter), (-1,), tighter, 1, {})
+                forces[list(between)] = again._force_parts().sum(axis=0)
+        return self._shaped(forces)
+
+    def _force_with(self, q1: Array, q2: Array) -> Values:
+        f1, f2 = map(self._shaped, self._force_parts())
+        # Of the two ways to single out the product q1 q2, take the one that does not cancel.
+        coulomb = 4 * np.abs(q1 * q2) * np.where(np.sign(q1) == np.sign(q2), f1, f2)
+        excess = (np.abs(q1) - np.abs(q2)) ** 2
+        induced = excess * self._on_neutral if excess.any() else 0.0
+        return (coulomb + induced) / (self._farad * self._unit)
+
+    def _force_at(self, v1: Array, v2: Array) -> Values:
+        common, _, between = (self._shaped(c * self._farad) for c in self._capacitors())
+        across = between * (v1 - v2)
+        return self._force_with(common * v1 + across, common * v2 - across)
+
+
 @picklable("pair")
-class PairResult(TwoPlates[Pair], _Round[Pair]):
+class PairResult(TwoCylinders, _Round[Pair]):
     """Two equal coaxial cylinders, conductor 1 above the plane z = 0. See `pair`.
 
     With an array of gaps every number is an array of that shape, and ``result[i]`` picks gaps.
@@ -119,74 +159,18 @@ class PairResult(TwoPlates[Pair], _Round[Pair]):
     @property
     def f1(self) -> Values:
         """The repulsive part of a**2 F = f1 (Q1 + Q2)**2 + f2 (Q1 - Q2)**2; a pure number."""
-        return self._shaped(self._slope_columns()[1] / (4 * self._number("common") ** 2))
+        return self._shaped(self._force_parts()[0])
 
     @property
     def f2(self) -> Values:
         """The attractive part of the force; see `f1`."""
-        return self._shaped(self._slope_columns()[0] / (8 * self._number("capacitance") ** 2))
-
-    @cached_property
-    def _on_neutral(self) -> Values:
-        """f1 + f2, the force when one body is uncharged."""
-        forces = np.ravel(self.f1 + self.f2)
-        if self._settings.size is None and self._settings.method != "bem":
-            # The two nearly cancel beyond a gap of one radius, and ever more closely.
-            far = np.array([multipole.is_far(pair.length, pair.gap) for pair in self._problems])
-            forces[far] = [
-                multipole.neutral_force(pair.length, pair.hollow, pair.gap)
-                for pair in compress(self._problems, far)
-            ]
-            between = ~far & np.array([pair.gap > 1 for pair in self._problems])
-            if between.any():
-                cases = tuple(compress(self._problems, between))
-                tighter = self._settings._replace(rtol=max(1e-3 * self._settings.rtol, 1e-11))
-                again = PairResult(
-                    cases, self._solve(cases, tighter), (len(cases),), tighter, 1, {}
-                )
-                forces[between] = again.f1 + again.f2
-        return self._shaped(forces)
-
-    def force(self, q1: ArrayLike, q2: ArrayLike) -> Values:
-        """Axial force between the bodies with charges q1 and q2; positive repels.
-
-        The charges broadcast against the gaps. The derivative is analytic. Near a zero of the
-        force, `force_error` is relative to its two parts (see `f1`).
-
-        Examples
-        --------
-        >>> import cylcap_core as cc
-        >>> print(f"{cc.pair(0.01, thickness=0.01).force(1, -1):.5f}")
-        -1.89937
-        """
-        q1, q2 = self._broadcast(q1=q1, q2=q2)
-        # Of the two ways to single out the product q1 q2, take the one that does not cancel.
-        coulomb = 4 * np.abs(q1 * q2) * np.where(np.sign(q1) == np.sign(q2), self.f1, self.f2)
-        excess = (np.abs(q1) - np.abs(q2)) ** 2
-        induced = excess * self._on_neutral if excess.any() else 0.0
-        return (coulomb + induced) / (self._farad * self._unit)
-
-    def force_at_potentials(self, v1: ArrayLike, v2: ArrayLike) -> Values:
-        """Axial force between the bodies at potentials v1 and v2; positive repels.
-
-        Examples
-        --------
-        >>> import cylcap_core as cc
-        >>> plates = cc.pair(1e-3, thickness=2e-3, radius=0.05).si()
-        >>> print(f"{plates.force_at_potentials(500, -500):.5f} N")
-        -0.03516 N
-        """
-        v1, v2 = self._broadcast(v1=v1, v2=v2)
-        matrix = self.matrix
-        own, mutual = matrix[..., 0, 0], matrix[..., 0, 1]
-        return self.force(own * v1 + mutual * v2, mutual * v1 + own * v2)
+        return self._shaped(self._force_parts()[1])
 
     def _title(self) -> str:
-        pair, radius = self._problems[0], f"radius {self._unit:g}"
-        if not pair.length:
-            return f"Two flat discs of {radius}"
-        name = "tubes of length" if pair.hollow else "discs of thickness"
-        return f"Two {name} {pair.length * self._unit:g} and {radius}"
+        if not self.thickness:
+            return f"Two flat discs of radius {self.radius:g}"
+        name = "tubes of length" if self.hollow else "discs of thickness"
+        return f"Two {name} {self.thickness:g} and radius {self.radius:g}"
 
     def _rows(self) -> list[tuple[str, Values, int, bool]]:
         return [

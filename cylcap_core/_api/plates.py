@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,9 +11,8 @@ from cylcap_core._api.plates_inputs import Slab as Slab
 from cylcap_core._api.plates_inputs import checked_plates
 from cylcap_core._api.plates_result import AnyPlates
 from cylcap_core._api.plates_result import PlatesResult as PlatesResult
-from cylcap_core._api.posed_plates import PosedPlates, posed_problems
 from cylcap_core._api.rectangular_plates import RectangularPlates, rectangular_problems
-from cylcap_core._api.round_plates import DiscsInAir, DiscsWithSlab, round_problems
+from cylcap_core._api.round_plates import DiscsInAir, PosedPlates, round_problems
 from cylcap_core._api.settings import solved
 from cylcap_core._solvers.driver import Settings
 
@@ -87,19 +85,16 @@ def plates(
     """
     gaps = check.finite("gap", gap)
     given = checked_plates(gaps, radius, sides, thickness, slab, tilt, shift)
-    posed = bool(given.tilt or given.shift)
-    if rtol is None:
-        rtol = 1e-6 if posed else 1e-8 if given.sides is None else 1e-5 if slab is None else 1e-4
-    settings, flat = Settings(check.fraction("rtol", rtol)), gaps.ravel()
     kind: type[AnyPlates[Any]]
-    cases: Sequence[Any]
     if given.sides:
-        kind, cases = RectangularPlates, rectangular_problems(given, flat)
-    elif posed:
-        kind, cases = PosedPlates, posed_problems(given, flat)
+        kind, usual = RectangularPlates, 1e-4 if slab else 1e-5
+    elif given.tilt or given.shift:
+        kind, usual = PosedPlates, 1e-6
     else:
-        kind, cases = DiscsWithSlab if slab else DiscsInAir, round_problems(given, flat)
+        kind, usual = PlatesResult if slab else DiscsInAir, 1e-8
+    rtol, flat = check.fraction("rtol", usual if rtol is None else rtol), gaps.ravel()
+    cases = rectangular_problems(given, flat) if given.sides else round_problems(given, flat)
     arguments = {"gap": flat} | given._asdict()
-    result = solved(kind, cases, gaps.shape, settings, rtol, given.unit, arguments)
+    result = solved(kind, cases, gaps.shape, Settings(rtol), rtol, given.unit, arguments)
     assert isinstance(result, PlatesResult)
     return result

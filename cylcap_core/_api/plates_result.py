@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import ClassVar, NoReturn
+
 from numpy.typing import ArrayLike
 
 from cylcap_core._api.plates_inputs import Plates, Slab
 from cylcap_core._api.result import Result, Values
-from cylcap_core._api.two_plates import Circuit, T, TwoPlates
+from cylcap_core._api.two_plates import T, TwoPlates
 from cylcap_core._pickles import picklable
 from cylcap_core._solvers.problems import Pair
 
@@ -48,49 +50,6 @@ class AnyPlates(TwoPlates[T]):
     def _plates(self) -> Plates:
         return Plates(*(self._arguments[name] for name in Plates._fields))
 
-    def _force_at(self, voltages: Circuit) -> Values:
-        """The force, from the voltage across each of the three capacitors."""
-        terms = zip(self._slopes(), voltages, strict=True)
-        return sum(self._shaped(slope) * v**2 for slope, v in terms) / 2 * self._medium
-
-    def force(self, q1: ArrayLike, q2: ArrayLike) -> Values:
-        """Force between the plates with the charges q1 and q2; positive repels.
-
-        It is minus the slope of `energy` against the gap. A slab that fills the gap goes on
-        filling it, as a liquid or a soft rubber would. A thinner slab keeps its thickness, so for
-        the pull that lifts a plate off a rigid slab, make the slab a little thinner than the gap.
-
-        Examples
-        --------
-        >>> import cylcap_core as cc
-        >>> print(f"{cc.plates(0.01, radius=1, thickness=0.01).force(1, -1):.5f}")
-        -1.89937
-        """
-        q1, q2 = self._broadcast(q1=q1, q2=q2)
-        upper, lower, between = map(self._shaped, self._capacitors())
-        scale = 1 / ((upper * lower + between * (upper + lower)) * self._farad)
-        shared = between * (q1 + q2)
-        return self._force_at(
-            Circuit(
-                (lower * q1 + shared) * scale,
-                (upper * q2 + shared) * scale,
-                (lower * q1 - upper * q2) * scale,
-            )
-        )
-
-    def force_at_potentials(self, v1: ArrayLike, v2: ArrayLike) -> Values:
-        """Force between the plates at the potentials v1 and v2; positive repels. See `force`.
-
-        Examples
-        --------
-        >>> import cylcap_core as cc
-        >>> plates = cc.plates(1e-3, radius=0.05, thickness=2e-3).si()
-        >>> print(f"{plates.force_at_potentials(500, -500):.5f} N")
-        -0.03516 N
-        """
-        v1, v2 = self._broadcast(v1=v1, v2=v2)
-        return self._force_at(Circuit(v1, v2, v1 - v2))
-
     @property
     def _has_dielectrics(self) -> bool:
         return self.slab is not None
@@ -111,17 +70,6 @@ class AnyPlates(TwoPlates[T]):
             ("capacitance", self.capacitance, 1, True),
             ("common_capacitance", self.common_capacitance, 1, True),
         ]
-
-
-class UnequalPlates(AnyPlates[T]):
-    """Plates that need not be mirror images. Their numbers are C_11 + C_12, C_22 + C_12, C_12."""
-
-    def _capacitors(self) -> Circuit:
-        return Circuit(self._number("upper"), self._number("lower"), -self._number("mutual"))
-
-    def _slopes(self) -> Circuit:
-        upper, lower, mutual = self._slope_columns()
-        return Circuit(upper, lower, -mutual)
 
 
 class PlatesResult(AnyPlates[Pair], Result[Pair]):
@@ -162,3 +110,15 @@ class PlatesResult(AnyPlates[Pair], Result[Pair]):
         array([0.86, 1.62, 2.51])
         """
         raise ValueError("face_density is for rectangular plates; round ones have density(r, z)")
+
+
+@PlatesResult.register
+class PlatesWithoutAxis(AnyPlates[T]):
+    """They count as a `PlatesResult`, but have no axis and so inherit no values at (r, z)."""
+
+    _refusal: ClassVar[str]  # says what to use in place of the attribute {name}
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_") or not hasattr(PlatesResult, name):
+            raise AttributeError(f"the result for these plates has no attribute {name!r}")
+        raise NoAxisError(self._refusal.format(name=name))

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cylcap_core._api.plates_inputs import Plates, Slab
-from cylcap_core._api.plates_result import AnyPlates, NoAxisError, PlatesResult
+from cylcap_core._api.plates_result import PlatesWithoutAxis
 from cylcap_core._api.solved import Values
 from cylcap_core._solvers import progress
 from cylcap_core._solvers.driver import Settings, Solution
@@ -18,24 +17,17 @@ from cylcap_core._solvers.rectangles.system import Rectangles
 from cylcap_core._validate import Array, LengthError, broadcast
 
 
-@PlatesResult.register
-class RectangularPlates(AnyPlates[Rectangles]):
-    """Rectangular plates, in air or with a slab that fills the gap.
+class RectangularPlates(PlatesWithoutAxis[Rectangles]):
+    """Rectangular plates, in air or with a slab that fills the gap."""
 
-    They count as a `PlatesResult`, but have no axis and so inherit no values at (r, z).
-    """
+    _refusal = (
+        "potentials, fields, outlines and densities at (r, z) are for round plates; "
+        "rectangular ones have face_density(x, y, z)"
+    )
 
     @staticmethod
     def _solve(cases: Sequence[Rectangles], settings: Settings) -> tuple[Solution, ...]:
         return refinement.solve_all(cases, settings.rtol)
-
-    def __getattr__(self, name: str) -> NoReturn:
-        if name.startswith("_") or not hasattr(PlatesResult, name):
-            raise AttributeError(f"the result for rectangular plates has no attribute {name!r}")
-        raise NoAxisError(
-            "potentials, fields, outlines and densities at (r, z) are for round plates; "
-            "rectangular ones have face_density(x, y, z)"
-        )
 
     def face_density(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, potentials: ArrayLike | None = None

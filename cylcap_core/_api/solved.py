@@ -121,10 +121,10 @@ class Solved(ABC, Generic[P]):
         array.flags.writeable = False
         return array if array.ndim else array.item()
 
-    def _number(self, name: str) -> Array:
-        """One of the problem's numbers, for each problem."""
-        index = self._problems[0].names.index(name)
-        return np.array([solution.numbers[index] for solution in self._solutions])
+    def _number(self, name: str, solutions: Sequence[Solution] = ()) -> Array:
+        """One of the problem's numbers for each problem, from these solutions or its own."""
+        index = self._problems[0].names.index(name) if self._problems else 0
+        return np.array([solution.numbers[index] for solution in solutions or self._solutions])
 
     @property
     def _ground(self) -> float | None:

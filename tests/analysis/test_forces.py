@@ -18,6 +18,14 @@ def test_close_plates_attract_as_the_parallel_plate_formula_says():
     assert discs.force_at_potentials(1, 1) == pytest.approx(cc.contact_slope(0.1), rel=1e-5, abs=0)
 
 
+@pytest.mark.parametrize("solver", [cc.pair, cc.plates])
+def test_the_force_at_equal_potentials_keeps_its_digits_in_a_narrow_gap(solver):
+    discs = solver([1e-6, 3e-6], radius=1, thickness=0.1)
+    charge = discs.common_capacitance
+    expected = discs.force(charge, charge)
+    assert discs.force_at_potentials(1, 1) == pytest.approx(expected, rel=1e-13, abs=0)
+
+
 def test_forces_broadcast_and_are_symmetric_and_quadratic():
     discs, q = cc.pair([0.1, 1], thickness=0.2, radius=2), np.array([[1.0], [-1.0], [0.0], [0.3]])
     forces = discs.force(1, q)
