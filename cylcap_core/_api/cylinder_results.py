@@ -90,14 +90,9 @@ class CylinderResult(_Round[Single]):
             return f"{name}s of radius {self.radius:g}"
         return f"{name} of length {self.length:g} and radius {self.radius:g}"
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        lengths = [("length", self.length, 1, False)] if self._shape else []
-        return [
-            *lengths,
-            ("capacitance", self.capacitance, 1, True),
-            ("quadrupole", self.quadrupole, 2, False),
-            ("polarizability", self.polarizability, 3, True),
-        ]
+    def _rows(self) -> dict[str, str]:
+        rows = {"length": "m"} if self._shape else {}
+        return rows | {"capacitance": "F", "quadrupole": "m²", "polarizability": "F m²"}
 
 
 class TwoCylinders(TwoPlates[Pair]):
@@ -172,13 +167,6 @@ class PairResult(TwoCylinders, _Round[Pair]):
         name = "tubes of length" if self.hollow else "discs of thickness"
         return f"Two {name} {self.thickness:g} and radius {self.radius:g}"
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        return [
-            ("gap", self.gap, 1, False),
-            ("capacitance", self.capacitance, 1, True),
-            ("common_capacitance", self.common_capacitance, 1, True),
-        ]
-
 
 @picklable("series")
 class SeriesResult(_Round[Series]):
@@ -215,9 +203,5 @@ class SeriesResult(_Round[Series]):
         wire = f"a wire of radius {rho:g}" if rho else "an ideal wire"
         return f"Two capacitors of radius {self._unit:g} in series, joined by {wire}"
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        return [
-            ("gap", self.gap, 1, False),
-            ("wire_length", self.wire_length, 1, False),
-            ("capacitance", self.capacitance, 1, True),
-        ]
+    def _rows(self) -> dict[str, str]:
+        return {"gap": "m", "wire_length": "m", "capacitance": "F"}

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cylcap_core._api.accuracy import warn, warn_if_missed
-from cylcap_core._api.peak_field import PeakField, PeakSearch
+from cylcap_core._api.peak_field import PeakField, settled_peak
 from cylcap_core._api.solved import VACUUM, Solved, Values
 from cylcap_core._geometry.curves import Curve, trace
 from cylcap_core._solvers import progress, sweep
 from cylcap_core._solvers.azimuthal.transverse import Transverse
 from cylcap_core._solvers.driver import Settings, Solution, Solver, distribution_of
 from cylcap_core._solvers.fields.distribution import Distribution
+from cylcap_core._solvers.fields.peak import Peak, strongest
 from cylcap_core._solvers.problems import Problem
 from cylcap_core._validate import Array, broadcast, number
 
@@ -85,7 +86,7 @@ class Outlined(Solved[Q]):
 
     @property
     def _has_dielectrics(self) -> bool:
-        return bool(self._problems[0].fillings())
+        return any(problem.fillings() for problem in self._problems[:1])
 
     def _across(self, curves: Iterable[Curve]) -> float:
         """The polarizability across the axis of conductors with these outlines."""
@@ -173,42 +174,50 @@ class Outlined(Solved[Q]):
         """False where an earthed plane hides the points."""
         return np.asarray((points.imag >= 0) | (self._ground is None))
 
-    @property
-    def _by_panels(self) -> Settings:
-        return Settings(self._settings.rtol, "panel")
-
     def _combined(self, modes: Distribution, weights: Array, applied: complex) -> Distribution:
         return modes.combined(weights, applied)
 
+    def _by_panels(self, index: int, order: int | None = None) -> Distribution:
+        """One geometry's modes by the panel method, with `order` nodes a panel if that is given."""
+        solution = self._solutions[index]
+        kept: Sequence[Distribution] = solution.charges
+        for modes in kept:
+            if order in (None, modes.order):
+                return modes
+        order = order or (solution.size if solution.method == "panel" else None)
+        return distribution(self._problems[index], Settings(self._settings.rtol, "panel", order))
+
     def _charge(self, weights: Array, index: int = 0, applied: complex = 0j) -> Distribution:
         """The surface charge in one of the result's geometries."""
-        settings, solution = self._settings, self._solutions[index]
-        if solution.method == "panel":
-            settings = settings._replace(method="panel", size=solution.size)
-        elif settings.method == "auto" or applied:  # panels give a far better density
-            settings = self._by_panels
-        modes = solution.charges or [distribution(self._problems[index], settings)]
-        return self._combined(modes[0], weights, applied)
+        if applied or self._settings.method in ("auto", "panel"):
+            modes = self._by_panels(index)  # panels give a far better density
+        else:
+            modes = distribution(self._problems[index], self._settings)
+        return self._combined(modes, weights, applied)
 
     def _peak(self, potentials: ArrayLike | None, applied: ArrayLike, where: str) -> PeakField:
         """The strongest field, with a warning if it does not settle."""
         weights, field = self._weights(potentials), self._applied(applied)
-        rtol, si = self._settings.rtol, self._permittivity is not None
+        if not isinstance(where, str) or where not in ("metal", "air"):
+            raise ValueError(f'where must be "metal" or "air"; got {where!r:.60}')
+        tolerance = float(np.clip(np.sqrt(self._settings.rtol), 1e-4, 1e-2))
 
         def charge(index: int, order: int | None) -> Distribution:
-            solution = self._solutions[index]
-            order = order or (solution.size if solution.method == "panel" else None)
-            kept = (modes for modes in solution.charges if modes.order == order)
-            modes = next(kept, None) or distribution(
-                self._problems[index], Settings(rtol, "panel", order)
-            )
-            return self._combined(modes, weights, field)
+            return self._combined(self._by_panels(index, order), weights, field)
 
-        above_plane, axes = not self._is_open(np.array([-1j]))[0], ", ".join(self._axes)
-        search = PeakSearch(where, rtol, above_plane, self._unit, self._corner, si, axes)
-        charges = [partial(charge, i) for i in range(len(self._problems))]
+        def search(charge: Distribution) -> Peak:
+            return strongest(charge, where == "air", self._ground is not None)
+
         with progress.watching():
-            peak = search.run(charges, self._shaped)
-        if not np.all(peak.converged):
-            warn(f"the peak field has not converged: it last changed by {np.max(peak.error):.1e}")
-        return peak
+            indices = range(len(self._problems))
+            found = [settled_peak(partial(charge, i), search, tolerance) for i in indices]
+        errors = np.array([change for _, change in found])
+        places = np.array([peak.place for peak, _ in found]) * self._unit + self._corner
+        if not np.all(errors <= tolerance):
+            warn(f"the peak field has not converged: it last changed by {errors.max():.1e}")
+        strengths = [peak.strength / self._unit for peak, _ in found]
+        numbers = strengths, places.real, places.imag, errors, errors <= tolerance
+        strength, r, z, error, converged = map(self._shaped, numbers)
+        cause = self._shaped([peak.cause for peak, _ in found])
+        si, axes = self._permittivity is not None, ", ".join(self._axes)
+        return PeakField(strength, r, z, error, converged, where, cause, si, axes)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from cylcap_core._pickles import picklable
 from cylcap_core._solvers.fields import peak
 from cylcap_core._solvers.fields.distribution import Distribution
 from cylcap_core._solvers.panel.collocation import MAX_UNKNOWNS, ORDERS
-from cylcap_core._validate import Array
 
 _CURES = {
     peak.METAL_EDGE: "the sharp edge {}; round the edge to find its real value",
@@ -81,7 +80,7 @@ class PeakField:
     @property
     def sharp(self) -> Any:
         """Whether a sharp edge, a tip or a triple junction makes the field infinite."""
-        return np.isinf(self.strength) if np.ndim(self.strength) else self.strength == np.inf
+        return self.strength == np.inf
 
     def __repr__(self) -> str:
         if np.ndim(self.strength):
@@ -101,57 +100,26 @@ class PeakField:
         return f"{subject} peaks at {strength} {unit}, at {place}{'' if self.converged else doubt}"
 
 
-class PeakSearch(NamedTuple):
-    """What `peak_field` needs to know of a result."""
+def settled_peak(
+    charge_at: Callable[[int | None], Distribution],
+    search: Callable[[Distribution], peak.Peak],
+    tolerance: float,
+) -> tuple[peak.Peak, float]:
+    """Raise the order by three until the peak settles. Return it with its last change.
 
-    where: str
-    rtol: float
-    above_plane: bool  # whether the images stand for an earthed plane, and not for real bodies
-    unit: float  # the solver's unit of length
-    origin: complex  # where the solver's origin lies for the user
-    si: bool
-    axes: str = "r, z"
-
-    def run(
-        self,
-        charges: Sequence[Callable[[int | None], Distribution]],
-        shaped: Callable[[Array], Any],
-    ) -> PeakField:
-        """The peak for each gap, from a function that gives its charge at any number of nodes.
-
-        Given None, the function chooses the number. `shaped` arranges one value for each gap.
-        """
-        if not isinstance(self.where, str) or self.where not in ("metal", "air"):
-            raise ValueError(f'where must be "metal" or "air"; got {self.where!r:.60}')
-        tolerance = float(np.clip(math.sqrt(self.rtol), 1e-4, 1e-2))
-        found = [self._refined(charge_at, tolerance) for charge_at in charges]
-        strength, place, cause = map(np.array, zip(*(top for top, _ in found), strict=True))
-        error, place = np.array([change for _, change in found]), place * self.unit + self.origin
-        numbers = strength / self.unit, place.real, place.imag, error, error <= tolerance
-        strength, r, z, error, converged = map(shaped, numbers)
-        return PeakField(
-            strength, r, z, error, converged, self.where, shaped(cause), self.si, self.axes
-        )
-
-    def _refined(
-        self, charge_at: Callable[[int | None], Distribution], tolerance: float
-    ) -> tuple[peak.Peak, float]:
-        """Raise the order by three until the peak settles. Return it with its last change."""
-
-        def search(charge: Distribution) -> peak.Peak:
-            return peak.strongest(charge, self.where == "air", self.above_plane)
-
-        charge = charge_at(None)
-        if (fine := search(charge)).cause:
-            return fine, 0.0
-        coarser = charge.order - 3
-        previous = search(charge_at(coarser)).strength if coarser >= ORDERS[0] else math.inf
-        while not fine.cause:
-            change = min(abs(fine.strength - previous) / (fine.strength + 1e-300), 1.0)
-            # Three more nodes on each panel, and the panels that they bring, less than double it.
-            room = 2 * len(charge.charges) <= MAX_UNKNOWNS and charge.order + 3 <= ORDERS[1]
-            if change <= tolerance or not room:
-                return fine, change
-            charge, previous = charge_at(charge.order + 3), fine.strength
-            fine = search(charge)
+    `charge_at` gives the charge at any number of nodes a panel; given None, it chooses the number.
+    """
+    charge = charge_at(None)
+    if (fine := search(charge)).cause:
         return fine, 0.0
+    coarser = charge.order - 3
+    previous = search(charge_at(coarser)).strength if coarser >= ORDERS[0] else math.inf
+    while not fine.cause:
+        change = min(abs(fine.strength - previous) / (fine.strength + 1e-300), 1.0)
+        # Three more nodes on each panel, and the panels that they bring, less than double it.
+        room = 2 * len(charge.charges) <= MAX_UNKNOWNS and charge.order + 3 <= ORDERS[1]
+        if change <= tolerance or not room:
+            return fine, change
+        charge, previous = charge_at(charge.order + 3), fine.strength
+        fine = search(charge)
+    return fine, 0.0

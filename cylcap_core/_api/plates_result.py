@@ -58,18 +58,11 @@ class AnyPlates(TwoPlates[T]):
         pose = self._plates.describe_pose()
         return f"Two {self._plates.describe()}{pose and ', the upper '}{pose}"
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        rows: list[tuple[str, Values, int, bool]] = [("gap", self.gap, 1, False)]
-        if self.slab is not None:
-            rows.append(("slab.eps_r", self.slab.eps_r, 0, False))
-            if self.slab.thickness is not None:
-                rows.append(("slab.thickness", self.slab.thickness, 1, False))
-            rows.append(("slab.overhang", self.slab.overhang, 1, False))
-        return [
-            *rows,
-            ("capacitance", self.capacitance, 1, True),
-            ("common_capacitance", self.common_capacitance, 1, True),
-        ]
+    def _rows(self) -> dict[str, str]:
+        if self.slab is None:
+            return super()._rows()
+        depth = {} if self.slab.thickness is None else {"slab.thickness": "m"}
+        return {"gap": "m", "slab.eps_r": "", **depth, "slab.overhang": "m", **super()._rows()}
 
 
 class PlatesResult(AnyPlates[Pair], Result[Pair]):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from cylcap_core._api.assembled import Assembled, checked_ground, held
-from cylcap_core._api.result import Result, Values
+from cylcap_core._api.result import Result
 from cylcap_core._api.settings import RTOL, checked_settings, solved
 from cylcap_core._geometry.arrange import arrange
 from cylcap_core._geometry.bodies import Conductor, Dielectric, PointCharge
@@ -68,9 +68,9 @@ class AssemblyResult(Assembled[Assembly], Result[Assembly]):
         """
         return self._given_forces(potentials, applied)
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        rows = [("matrix", self.matrix, 1, True)] if self._assembly.floating.any() else []
-        return [*rows, ("polarizability", self.polarizability, 3, True)]
+    def _rows(self) -> dict[str, str]:
+        rows = {"matrix": "F"} if self._assembly.floating.any() else {}
+        return rows | {"polarizability": "F m²"}
 
 
 def solve(

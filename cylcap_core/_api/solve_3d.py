@@ -220,8 +220,8 @@ class Result3D(Solved[Posed]):
             title += f" above an earthed plane at z = {self.ground:g}"
         return title
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        return [("matrix", self.matrix, 1, True)]
+    def _rows(self) -> dict[str, str]:
+        return {"matrix": "F"}
 
 
 def solve_3d(

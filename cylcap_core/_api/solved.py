@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from operator import attrgetter
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -21,7 +22,6 @@ from cylcap_core._validate import Array, finite_list, positive
 Values = Any  # a float, or an array of the shape of the gaps
 VACUUM = 4 * np.pi * epsilon_0
 UNPICKLING = ContextVar("unpickling", default=False)  # a public call then only sets its problems
-_METRES = {-1: "/m", 0: "", 1: " m", 2: " m²"}
 
 
 class Named(Protocol):
@@ -75,8 +75,8 @@ class Solved(ABC, Generic[P]):
         """What was solved, in a line."""
 
     @abstractmethod
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
-        """Name, value, power of length, and whether SI multiplies it by the permittivity."""
+    def _rows(self) -> dict[str, str]:
+        """The attributes to print, each with its unit in SI."""
 
     def _state(self) -> dict[str, Any]:
         """What a pickle holds: the arguments of the public call, and the numbers that it found."""
@@ -192,12 +192,10 @@ class Solved(ABC, Generic[P]):
         digits = int(np.clip(-np.log10(np.max(self.error, initial=1e-10)) + 1, 3, 10))
         style: Any = {"float_kind": lambda value: f"{value:.{digits}g}"}
         table = []
-        for name, value, power, scaled in self._rows():
-            text = np.array2string(np.asarray(value), formatter=style, threshold=12, edgeitems=2)
-            if self._permittivity is not None:
-                power -= scaled
-                text += (" F" if scaled else "") + _METRES[power]
-            table.append((name, text))
+        for name, unit in self._rows().items():
+            value = np.asarray(attrgetter(name)(self))
+            text = np.array2string(value, formatter=style, threshold=12, edgeitems=2)
+            table.append((name, f"{text} {unit}" if unit and self._permittivity else text))
         return [*table, ("error", f"{np.max(self.error, initial=0):.1e} ({self.method})")]
 
     def _heading(self) -> str:

@@ -213,3 +213,6 @@ class TwoPlates(SweptResult[T]):
         They aim at ten times `rtol`. Where they nearly cancel, the force has fewer good digits.
         """
         return self._shaped([slope.error for slope in self._derivatives]) + 2 * self.error
+
+    def _rows(self) -> dict[str, str]:
+        return {"gap": "m", "capacitance": "F", "common_capacitance": "F"}

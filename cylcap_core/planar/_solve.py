@@ -259,12 +259,10 @@ class PlanarResult(Assembled[CrossSection]):
     def _heading(self) -> str:
         return f"Cross-section of {super()._heading()}"
 
-    def _rows(self) -> list[tuple[str, Values, int, bool]]:
+    def _rows(self) -> dict[str, str]:
         if self._has_capacitance:
-            return [("capacitance", self.capacitance, 0, True), ("matrix", self.matrix, 0, True)]
-        if self._assembly.floating.sum() > 1:
-            return [("matrix", self.matrix, 0, True)]
-        return [("polarizability", self.polarizability, 2, True)]
+            return {"capacitance": "F/m", "matrix": "F/m"}
+        return {"matrix": "F/m"} if self._assembly.floating.sum() > 1 else {"polarizability": "F m"}
 
 
 def solve(

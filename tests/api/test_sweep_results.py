@@ -44,6 +44,25 @@ def test_a_sweep_has_a_length_and_one_geometry_has_none(solver):
 
 
 @pytest.mark.parametrize(
+    "solver",
+    [
+        cc.cylinder,
+        cc.pair,
+        lambda gaps: cc.series(gaps, 3),
+        lambda gaps: cc.plates(gaps, radius=1, slab=cc.Slab(2), **ROUGH),
+    ],
+)
+def test_a_selection_of_no_geometries_has_empty_values(solver):
+    none = solver([1, 2])[[False, False]].si()
+    values = [none.capacitance, none.potential(3, 1), none.peak_field().strength]
+    if hasattr(none, "force"):
+        values += [none.force(1, 0), none.force_at_potentials(1, 0), none.force_error]
+        assert none.matrix.shape == none.potential_matrix.shape == (0, 2, 2)
+    assert {value.shape for value in values} == {(0,)}
+    assert "capacitance         [] F" in repr(none)
+
+
+@pytest.mark.parametrize(
     "options", [ROUGH | {"hollow": True}, ROUGH | {"method": "panel"}, {"size": 6}]
 )
 def test_an_array_of_lengths_gives_what_each_gives_alone(options):
