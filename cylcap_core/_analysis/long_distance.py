@@ -110,10 +110,10 @@ class _Data:
     known: bool
     extra_terms: int
 
-    def powers(self, *first: int) -> list[Array]:
-        """Return the given powers of u, and then the extra terms."""
+    def powers(self, *first: int, constant: bool = False) -> list[Array]:
+        """Return the given powers of u, then 1 if `constant`, and then the extra terms."""
         extra = (first[-1] + 2 * (k + 1) for k in range(self.extra_terms))
-        return [self.u**power for power in (*first, *extra)]
+        return [self.u**power for power in (*first, *([0] if constant else []), *extra)]
 
 
 _Found = tuple[dict[str, Estimate], _Line, _Line]
@@ -151,9 +151,7 @@ def _fit_c11(data: _Data) -> _Line:
 
 def _from_capacitances(data: _Data, offset: bool) -> _Found:
     """Fit C₁₂ = −A/d − B/d³ with A = C₁² and B = A(D + A), then C₁₁ with that D."""
-    constant = [np.ones_like(data.u)] if offset else []
-    columns = data.powers(1, 3)
-    mutual = _regress([*columns[:2], *constant, *columns[2:]], -data.c12, data.sigma, data.known)
+    mutual = _regress(data.powers(1, 3, constant=offset), -data.c12, data.sigma, data.known)
     a, b = mutual.values[:2]
     if a <= 0:
         raise ValueError("c12 does not fall off as −C₁²/d: the data are too noisy for this fit")
@@ -161,8 +159,7 @@ def _from_capacitances(data: _Data, offset: bool) -> _Found:
     found = {"quadrupole": quadrupole, "capacitance_from_c12": mutual.estimate(a**0.5, a**-0.5 / 2)}
     if offset:
         # The constant is no longer C₁, which now comes from the coefficient C₁³ of 1/d².
-        columns = data.powers(2, 4)
-        own = _regress([*columns[:2], *constant, *columns[2:]], data.c11, data.sigma, data.known)
+        own = _regress(data.powers(2, 4, constant=True), data.c11, data.sigma, data.known)
         c = np.cbrt(own.values[0])
     else:
         own = _fit_c11(data)

@@ -84,10 +84,6 @@ class Outlined(Solved[Q]):
             return paths
         return paths + [[point.conjugate() for point in path] for path in paths]
 
-    @property
-    def _has_dielectrics(self) -> bool:
-        return any(problem.fillings() for problem in self._problems[:1])
-
     def _across(self, curves: Iterable[Curve]) -> float:
         """The polarizability across the axis of conductors with these outlines."""
         with progress.watching():

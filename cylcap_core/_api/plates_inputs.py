@@ -59,9 +59,6 @@ class Slab:
             thickness = check.positive("the slab's thickness", self.thickness)
             object.__setattr__(self, "thickness", thickness)
 
-    def _fills(self, gap: float) -> bool:
-        return self.thickness is None or self.thickness * SLACK >= gap
-
 
 class Limits(NamedTuple):
     """The least and the greatest of each length that can be solved, in `Plates.unit`.
@@ -161,8 +158,8 @@ def checked_plates(
     sides: ArrayLike | None,
     thickness: float,
     slab: Slab | None,
-    tilt: float = 0.0,
-    shift: float = 0.0,
+    tilt: float,
+    shift: float,
 ) -> Plates:
     """The arguments of `plates`, checked but for their `Limits`."""
     if radius is not None and sides is not None:

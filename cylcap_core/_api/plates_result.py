@@ -50,10 +50,6 @@ class AnyPlates(TwoPlates[T]):
     def _plates(self) -> Plates:
         return Plates(*(self._arguments[name] for name in Plates._fields))
 
-    @property
-    def _has_dielectrics(self) -> bool:
-        return self.slab is not None
-
     def _title(self) -> str:
         pose = self._plates.describe_pose()
         return f"Two {self._plates.describe()}{pose and ', the upper '}{pose}"

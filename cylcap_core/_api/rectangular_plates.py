@@ -14,7 +14,7 @@ from cylcap_core._solvers import progress
 from cylcap_core._solvers.driver import Settings, Solution
 from cylcap_core._solvers.rectangles import refinement
 from cylcap_core._solvers.rectangles.system import Rectangles
-from cylcap_core._validate import Array, LengthError, broadcast
+from cylcap_core._validate import SLACK, Array, LengthError, broadcast
 
 
 class RectangularPlates(PlatesWithoutAxis[Rectangles]):
@@ -55,7 +55,7 @@ def rectangular_problems(plates: Plates, gaps: Array) -> list[Rectangles]:
     slab, scaled = plates.slab or Slab(1), plates.scaled("gap", gaps)
     thickness = plates.scaled("thickness", plates.thickness)
     overhang = plates.scaled("overhang", slab.overhang)
-    if not slab._fills(gaps.max()):
+    if slab.thickness and slab.thickness * SLACK < gaps.max():
         raise LengthError(
             "a slab thinner than the gap needs round plates; between rectangles it must fill the "
             "gap, but its thickness is {} and the gap is {}",

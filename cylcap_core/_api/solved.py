@@ -186,7 +186,7 @@ class Solved(ABC, Generic[P]):
 
     @property
     def _has_dielectrics(self) -> bool:
-        return False
+        return bool(self._arguments.get("dielectrics") or self._arguments.get("slab"))
 
     def _table(self) -> list[tuple[str, str]]:
         digits = int(np.clip(-np.log10(np.max(self.error, initial=1e-10)) + 1, 3, 10))
