@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cylcap_core._cli import arguments, fit_files
-from cylcap_core._cli.fit_files import Experiment, Parameter
+from cylcap_core._cli.fit_files import Experiment
 from cylcap_core._lab import BalanceFit, fit_balance
 from cylcap_core._lab.balance.force import POTENTIALS
 
@@ -35,11 +35,7 @@ _OPTIONS = (
     *("thickness", "guard_gap", "wiring", "gap", "tare", "gap_offset", "gap_offset_error"),
     *("uncertainty", "voltage_uncertainty", "gap_uncertainty"),
 )
-_PARAMETERS = (
-    Parameter("epsilon0", "_F_per_m", 1e12, "pF/m"),
-    Parameter("tare", "_N", 1e3, "mN"),
-    Parameter("gap_offset", "_m", 1e3, "mm"),
-)
+_PARAMETERS = ("epsilon0", "tare", "gap_offset")
 
 
 def register(commands: Any) -> None:

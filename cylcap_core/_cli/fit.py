@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cylcap_core._cli import arguments, fit_files
-from cylcap_core._cli.fit_files import Experiment, Parameter
+from cylcap_core._cli.fit_files import Experiment
 from cylcap_core._lab import MeasurementFit, Measurements, fit_measurements
 from cylcap_core._lab.fit.curves import WIRINGS
 
@@ -42,13 +42,7 @@ _OPTIONS = (
     *("fit_radius", "thickness", "tilt", "fit_tilt", "wiring", "slab", "slab_thickness"),
     *("overhang", "stray", "gap_offset", "gap_offset_error", "uncertainty", "gap_uncertainty"),
 )
-_PARAMETERS = (
-    Parameter("stray", "_F", 1e12, "pF"),
-    Parameter("gap_offset", "_m", 1e3, "mm"),
-    Parameter("eps_r", "", 1, ""),
-    Parameter("radius", "_m", 1e3, "mm"),
-    Parameter("tilt", "_m", 1e3, "mm"),
-)
+_PARAMETERS = ("stray", "gap_offset", "eps_r", "radius", "tilt")
 
 
 def register(commands: Any) -> None:

@@ -16,7 +16,7 @@ from cylcap_core._files import write_whole
 from cylcap_core._lab.fit.model import shared_models
 from cylcap_core._lab.io.grid import MAX_BYTES, MAX_ROWS
 from cylcap_core._lab.options import named_as_flags
-from cylcap_core._lab.report import estimate
+from cylcap_core._lab.report import PARAMETERS
 from cylcap_core._validate import Floats
 
 FILES = f"""\
@@ -26,24 +26,11 @@ _PLOT_FORMATS = (".png", ".pdf", ".svg")
 _TABLE_ROWS = 30
 
 
-class Parameter(NamedTuple):
-    """A fitted quantity: its attribute, the unit that ends its JSON key, and how it is printed."""
-
-    name: str
-    si: str
-    scale: float
-    unit: str
-
-    @property
-    def keys(self) -> tuple[str, str]:
-        return f"{self.name}{self.si}", f"{self.name}_error{self.si}"
-
-
 class Experiment(NamedTuple):
     """What differs between the commands."""
 
     fit: Callable[[Any], Any]  # from a file to a fit
-    parameters: Sequence[Parameter]
+    parameters: Sequence[str]
     record: Callable[[Any], dict[str, Any]]  # the JSON of a fit, but for its parameters and verdict
     table: Callable[[Any], str]
 
@@ -108,7 +95,7 @@ def table(caption: str, order: Any, columns: Mapping[str, tuple[Floats, str]]) -
 def run(args: argparse.Namespace, experiment: Experiment, readings: Any = None) -> int:
     """Fit each file, or else `readings`, and print and save the results."""
     names = [found for name in args.files for found in _matches(name)]
-    keys = [key for parameter in experiment.parameters for key in parameter.keys]
+    keys = [key for name in experiment.parameters for key in _keys(name)]
     columns = ["file", "verdict", "fits", *keys, "points", "note"]
     marks = _output("--summary", args.summary, (".csv",), [])
     if marks and marks.is_file() and not summary.is_summary(marks, columns):
@@ -202,15 +189,19 @@ def _fit_all(names: list[str], experiment: Experiment) -> dict[str, Any]:
     return outcomes
 
 
+def _keys(name: str) -> dict[str, str]:
+    """Return the JSON keys of a parameter and of its uncertainty, each with its attribute."""
+    return {attribute + PARAMETERS[name].si: attribute for attribute in (name, f"{name}_error")}
+
+
 def _record(fit: Any, experiment: Experiment) -> dict[str, Any]:
     if isinstance(fit, str):
         return {"fits": False, "error": fit}
-    record: dict[str, Any] = {}
-    for parameter in experiment.parameters:
-        for key, name in zip(
-            parameter.keys, (parameter.name, f"{parameter.name}_error"), strict=True
-        ):
-            record[key] = None if parameter.name in fit.meaningless else getattr(fit, name)
+    record = {
+        key: None if name in fit.meaningless else getattr(fit, attribute)
+        for name in experiment.parameters
+        for key, attribute in _keys(name).items()
+    }
     verdict = {name: getattr(fit, name) for name in ("fits", "undetermined", "notes", "parameters")}
     more = {"covariance": fit.covariance.tolist(), "points": len(fit.data)}
     return record | verdict | more | experiment.record(fit)
@@ -227,8 +218,8 @@ def _line(name: str, fit: Any, experiment: Experiment) -> str:
     """Return a file's verdict and results, with its first note below."""
     verdict, note = _verdict(fit).values()
     results = [
-        f"{name} {estimate(fit, name, scale, unit)}"
-        for name, _, scale, unit in experiment.parameters
+        f"{name} {fit._estimate(name)}"
+        for name in experiment.parameters
         if not isinstance(fit, str) and name in fit.parameters and name not in fit.meaningless
     ]
     return "; ".join([f"{arguments.one_line(name)}: {verdict}", *results]) + (

@@ -11,16 +11,7 @@ from scipy.constants import epsilon_0
 from cylcap_core._lab.balance.force import Balance
 from cylcap_core._lab.fit.apparatus import require_gaps
 from cylcap_core._lab.measurements import BalanceReadings
-from cylcap_core._lab.report import (
-    MISFIT,
-    NO_MISFIT,
-    NO_RESULT,
-    Picture,
-    counted,
-    parameter_row,
-    report,
-    two_figures,
-)
+from cylcap_core._lab.report import NO_MISFIT, Fit, Picture, two_figures
 from cylcap_core._pickles import from_state, picklable, state_of
 from cylcap_core._validate import Floats, finite
 
@@ -31,7 +22,7 @@ if TYPE_CHECKING:
 
 @picklable("BalanceFit")
 @dataclass(frozen=True, eq=False, repr=False)
-class BalanceFit:
+class BalanceFit(Fit):
     """The true force fitted to the readings of a balance by `fit_balance`, in SI.
 
     Print it for a report.
@@ -91,24 +82,13 @@ class BalanceFit:
     epsilon0_parallel_plate: float
     tare: float
     tare_error: float
-    gap_offset: float
-    gap_offset_error: float
     sign: int
-    parameters: tuple[str, ...]
-    covariance: Floats
     force_uncertainty: float
     voltage_uncertainty: float
     gap_uncertainty: float | None
     attraction: Floats
     fringing: Floats
-    residuals: Floats
-    total_uncertainty: Floats
-    fits: bool
-    undetermined: tuple[str, ...]
-    meaningless: tuple[str, ...]
-    notes: tuple[str, ...]
     _balance: Balance
-    _understated: bool
 
     def _state(self) -> dict[str, Any]:
         return state_of(self) | {"balance": state_of(self._balance)}
@@ -198,21 +178,13 @@ class BalanceFit:
             ("gap", self.data.gap_uncertainty, (self.gap_uncertainty or 0) * 1e3, "mm"),
         ]
         for name, given, size, unit in sizes:
-            source = "enlarged" if self._understated else "stated"
-            source = "from the scatter" if given is None else source
-            text = f"{two_figures(size)} {unit}  ({source})"
+            text = f"{two_figures(size)} {unit}  ({self._source_of(given)})"
             is_missing = name == "gap" and self.gap_uncertainty is None
             yield f"{name} uncertainty", "not given" if is_missing else text
 
     def __repr__(self) -> str:
-        shape, wiring = self._balance.describe()
-        head = [f"{counted(len(self.data), np.unique(self.data.gap).size)}; {shape}", wiring]
         accepted = f"ε₀; accepted value {epsilon_0 * 1e12:.4g}"
-        rows = [
-            parameter_row(self, "epsilon0", 1e12, "pF/m", accepted),
-            parameter_row(self, "tare", 1e3, "mN"),
-            parameter_row(self, "gap_offset", 1e3, "mm"),
-            *([] if self.meaningless else self._detail_rows()),
-        ]
-        verdict = MISFIT if not self.fits else NO_RESULT if self.meaningless else NO_MISFIT
-        return report(head, dict(rows), [verdict], self.notes)
+        rows = [self._row("epsilon0", accepted), self._row("tare"), self._row("gap_offset")]
+        if not self.meaningless:
+            rows += self._detail_rows()
+        return self._report(self._balance.describe(), rows, self._failure() or NO_MISFIT)

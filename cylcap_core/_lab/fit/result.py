@@ -13,16 +13,7 @@ from cylcap_core._lab.fit.apparatus import require_gaps
 from cylcap_core._lab.fit.model import Model, loaded, new_model, saved
 from cylcap_core._lab.measurements import Measurements, frozen
 from cylcap_core._lab.options import option
-from cylcap_core._lab.report import (
-    MISFIT,
-    NO_MISFIT,
-    NO_RESULT,
-    Picture,
-    counted,
-    parameter_row,
-    report,
-    two_figures,
-)
+from cylcap_core._lab.report import NO_MISFIT, Fit, Picture, two_figures
 from cylcap_core._pickles import from_state, picklable, state_of
 from cylcap_core._validate import GAPS, Floats, finite
 
@@ -52,7 +43,7 @@ class Parts(Mapping[str, Floats]):
 
 @picklable("MeasurementFit")
 @dataclass(frozen=True, eq=False, repr=False)
-class MeasurementFit:
+class MeasurementFit(Fit):
     """The exact model fitted to measurements by `fit_measurements`, in SI. Print it for a report.
 
     Attributes
@@ -136,32 +127,21 @@ class MeasurementFit:
     radius_error: float
     stray: float
     stray_error: float
-    gap_offset: float
-    gap_offset_error: float
     eps_r: float
     eps_r_error: float
     eps_r_if_slab: float | None
     gap_uncertainty: float
     meter_uncertainty: float
     settings: int
-    parameters: tuple[str, ...]
-    covariance: Floats
-    residuals: Floats
-    total_uncertainty: Floats
     parts: Mapping[str, Floats]
     far_reading: float
     chi_squared: float | None
-    fits: bool
-    undetermined: tuple[str, ...]
-    notes: tuple[str, ...]
     _model: Model
     _size: float  # the radius, which rectangles lack, as the model takes it
     _gap_bound: float | None  # where the data give only an upper limit on the gap's uncertainty
-    _understated: bool
     tilt: float = 0.0
     tilt_error: float = 0.0
     tilt_bound: float | None = None
-    meaningless: tuple[str, ...] = ()
 
     def _state(self) -> dict[str, Any]:
         return state_of(self) | {"parts": dict(self.parts), "model": saved(self._model)}
@@ -240,25 +220,24 @@ class MeasurementFit:
         return draw(self._picture(), axes)
 
     def _parameter_rows(self) -> Iterator[tuple[str, str]]:
-        yield parameter_row(self, "stray", 1e12, "pF")
-        yield parameter_row(self, "gap_offset", 1e3, "mm")
-        yield parameter_row(self, "eps_r", 1, "", "of the slab" if self.slab else "of all space")
+        yield self._row("stray")
+        yield self._row("gap_offset")
+        yield self._row("eps_r", "of the slab" if self.slab else "of all space")
         if "radius" in self.parameters:
-            yield parameter_row(self, "radius", 1e3, "mm")
+            yield self._row("radius")
         if self._model.apparatus.tilted:
-            yield parameter_row(self, "tilt", 1e3, "mm", "the rise of the rim")
+            yield self._row("tilt", "the rise of the rim")
 
     def _scatter_rows(self) -> Iterator[tuple[str, str]]:
         dof = self.settings - len(self.parameters)
-        stated = "enlarged" if self._understated else "stated"
         gap = f"{self.gap_uncertainty * 1e3:.2g} mm"
-        if self.data.gap_uncertainty is not None:
-            yield "error of a gap", f"{gap}  ({stated})"
-        elif dof and self.gap_uncertainty:
-            limit = gap if self._gap_bound is None else f"below {self._gap_bound * 1e3:.1g} mm"
-            yield "error of a gap", f"{limit}  (from the scatter)"
-        source = "from the scatter" if dof or len(self.data) > self.settings else "from rounding"
-        source = source if self.data.uncertainty is None else stated
+        if self.data.gap_uncertainty is None and self._gap_bound is not None:
+            gap = f"below {self._gap_bound * 1e3:.1g} mm"
+        if self.data.gap_uncertainty is not None or (dof and self.gap_uncertainty):
+            yield "error of a gap", f"{gap}  ({self._source_of(self.data.gap_uncertainty)})"
+        source = self._source_of(self.data.uncertainty)
+        if self.data.uncertainty is None and not dof and len(self.data) <= self.settings:
+            source = "from rounding"
         yield "error of the meter", f"{two_figures(self.meter_uncertainty * 1e12)} pF  ({source})"
         if dof:
             yield "rms residual", f"{np.sqrt(np.mean(self.residuals**2)) * 1e12:.3g} pF"
@@ -282,10 +261,8 @@ class MeasurementFit:
         ]
 
     def _headline(self) -> list[str]:
-        if not self.fits:
-            return [MISFIT]
-        if self.meaningless:
-            return [NO_RESULT]
+        if failure := self._failure():
+            return [failure]
         if self.settings == len(self.parameters):
             return []
         doubtful = "stray" in self.parameters and self.stray < 0
@@ -299,8 +276,7 @@ class MeasurementFit:
     def __repr__(self) -> str:
         radius = None if "radius" in self.meaningless else self._size
         head = self._model.apparatus.describe(radius)
-        head[0] = f"{counted(len(self.data), np.unique(self.data.gap).size)}; {head[0]}"
-        rows = dict(self._parameter_rows())
+        rows = list(self._parameter_rows())
         if self.meaningless != self.parameters or not self.parameters:
-            rows.update(self._scatter_rows())
-        return report(head, rows, self._medium() + self._headline(), self.notes)
+            rows += self._scatter_rows()
+        return self._report(head, rows, *self._medium(), *self._headline())
