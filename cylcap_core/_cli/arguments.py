@@ -4,10 +4,8 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
-from cylcap_core._lab.fit.apparatus import plate_size
 from cylcap_core._lab.units import (
     CAPACITANCE,
     FORCE,
@@ -48,6 +46,7 @@ capacitance = _kind(lambda text: parse_quantity(text, CAPACITANCE))
 force = _kind(lambda text: parse_quantity(text, FORCE))
 voltage = _kind(lambda text: parse_quantity(text, VOLTAGE, bare=True))
 positive_number = _kind(parse_number, positive=True)
+_area = _kind(parse_area, positive=True)
 
 
 def _sides(text: str) -> tuple[float, float]:
@@ -66,26 +65,20 @@ def tilt(text: str) -> Tilt:
     return parse_tilt(text)
 
 
-class _Size(argparse.Action):
-    """Sets `radius` or `sides`, and `size`, which holds the option as it was given."""
+def add_size(parser: Any, *, required: bool = True) -> Any:
+    """Add --radius and --diameter, and return their group, of which only one may be given."""
+    sizes = parser.add_mutually_exclusive_group(required=required)
+    sizes.add_argument("--radius", type=positive_length, help="half the diameter")
+    sizes.add_argument("--diameter", type=positive_length, help="in place of --radius")
+    return sizes
 
-    def __call__(self, parser: Any, args: Any, value: Any, option: str | None = None) -> None:
-        name = self.option_strings[0].lstrip("-")
-        args.size, size = {name: value}, plate_size(**{name: value})
-        setattr(args, self.dest, size.sides or size.radius)
 
-
-def add_size(parser: Any, *, sides: bool, required: bool = True) -> None:
-    """Add --radius, --diameter, and for plates --area and --sides. All but --sides set `radius`."""
-    parser.set_defaults(size={})
-    add = partial(parser.add_mutually_exclusive_group(required=required).add_argument, action=_Size)
-    add("--radius", type=positive_length, help="half the diameter")
-    radius = partial(add, dest="radius")
-    radius("--diameter", type=positive_length, metavar="DIAMETER", help="in place of --radius")
-    if sides:
-        area = _kind(parse_area, positive=True)
-        radius("--area", type=area, metavar="AREA", help="of one round plate: 250cm2")
-        add("--sides", type=_sides, help="of rectangular plates: 10cm, or 10cmx15cm")
+def add_plates(parser: Any, *, required: bool = True) -> None:
+    """Add the options for the size and the thickness of two plates."""
+    sizes = add_size(parser, required=required)
+    sizes.add_argument("--area", type=_area, help="of one round plate: 250cm2")
+    sizes.add_argument("--sides", type=_sides, help="of rectangular plates: 10cm, or 10cmx15cm")
+    parser.add_argument("--thickness", type=length, default=0.0, help="of each plate (default: 0)")
 
 
 def add_slab(parser: Any) -> None:
@@ -103,11 +96,6 @@ def add_slab(parser: Any) -> None:
     parser.add_argument(
         "--overhang", type=length, help="how far the slab reaches past the rim (default: 0)"
     )
-
-
-def has_slab(args: argparse.Namespace) -> bool:
-    """Say whether there is a slab: giving one of its sizes says so too."""
-    return bool(args.slab or args.slab_thickness is not None or args.overhang is not None)
 
 
 def one_line(message: object) -> str:

@@ -10,6 +10,7 @@ from cylcap_core._cli import arguments, fit_files
 from cylcap_core._cli.fit_files import Experiment
 from cylcap_core._lab import BalanceFit, fit_balance
 from cylcap_core._lab.balance.force import POTENTIALS
+from cylcap_core._validate import Floats
 
 _DESCRIPTION = """\
 Fit the electric constant to the readings of an electrostatic balance, with the
@@ -31,26 +32,17 @@ _UNITS = {
     "uncertainty": "g or %%",
     "gap_uncertainty": "mm or %%",
 }
-_OPTIONS = (
-    *("thickness", "guard_gap", "wiring", "gap", "tare", "gap_offset", "gap_offset_error"),
-    *("uncertainty", "voltage_uncertainty", "gap_uncertainty"),
-)
 _PARAMETERS = ("epsilon0", "tare", "gap_offset")
 
 
 def register(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
-    parser = commands.add_parser(
-        "balance",
-        help="fit the electric constant to measured forces",
-        usage="%(prog)s FILE... --radius RADIUS [options]",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
+    summary = "fit the electric constant to measured forces"
+    parser = fit_files.add_command(
+        commands, "balance", help=summary, description=_DESCRIPTION, epilog=_EXAMPLES
     )
-    fit_files.add_files_and_output(parser)
     group = parser.add_argument_group("the apparatus")
-    arguments.add_size(group, sides=True)
-    group.add_argument("--thickness", type=arguments.length, help="of each plate (default: 0)")
+    arguments.add_plates(group)
     group.add_argument(
         "--guard-gap", type=arguments.length, help="between the disc and its guard ring, if any"
     )
@@ -66,41 +58,39 @@ def register(commands: Any) -> None:
     group.add_argument("--uncertainty", type=arguments.force, help="of a force: 0.05g or 1mN")
     group.add_argument("--voltage-uncertainty", type=arguments.voltage, help="of a voltage: 20V")
     group.add_argument("--gap-uncertainty", type=arguments.length, help="of setting a gap")
-    parser.set_defaults(run=partial(_run, file_options=fit_files.add_file_options(parser, _UNITS)))
+    fit_files.add_file_options(parser, _UNITS)
+    parser.set_defaults(run=_run)
 
 
-def _run(args: argparse.Namespace, file_options: list[str]) -> int:
-    fit = partial(fit_balance, **args.size, **fit_files.given(args, [*_OPTIONS, *file_options]))
+def _run(args: argparse.Namespace) -> int:
+    fit = partial(fit_balance, **fit_files.keywords(args))
     return fit_files.run(args, Experiment(fit, _PARAMETERS, _record, _table))
+
+
+def _forces(fit: BalanceFit) -> dict[str, Floats]:
+    return {
+        "measured": fit.data.force,
+        "attraction": fit.attraction,
+        "fringing": fit.attraction * fit.fringing,
+        "residual": fit.residuals,
+    }
 
 
 def _table(fit: BalanceFit) -> str:
     data = fit.data
     form = f"z.{int(np.clip(3 - np.floor(np.log10(fit.attraction.max() * 1e3)), 0, 9))}f"
-    forces = {
-        "measured": data.force,
-        "attraction": fit.attraction,
-        "fringing": fit.attraction * fit.fringing,
-        "residual": fit.residuals,
-    }
     return fit_files.table(
         "Each reading, the model's attraction and the part of it that is fringing, in mN:",
         np.lexsort((data.voltage, data.gap)),
         {"gap (mm)": (data.gap * 1e3, ".5g"), "V (kV)": (data.voltage / 1e3, ".5g")}
-        | {name: (values * 1e3, form) for name, values in forces.items()},
+        | {name: (values * 1e3, form) for name, values in _forces(fit).items()},
     )
 
 
 def _record(fit: BalanceFit) -> dict[str, Any]:
-    columns = {
-        "voltage_V": fit.data.voltage,
-        "gap_m": fit.data.gap,
-        "measured_N": fit.data.force,
-        "attraction_N": fit.attraction,
-        "fringing_N": fit.attraction * fit.fringing,
-        "residual_N": fit.residuals,
-        "total_uncertainty_N": fit.total_uncertainty,
-    }
+    forces = _forces(fit) | {"total_uncertainty": fit.total_uncertainty}
+    columns = {"voltage_V": fit.data.voltage, "gap_m": fit.data.gap}
+    columns |= {f"{name}_N": values for name, values in forces.items()}
     return {
         "epsilon0_parallel_plate_F_per_m": None if fit.meaningless else fit.epsilon0_parallel_plate,
         "sign": fit.sign,

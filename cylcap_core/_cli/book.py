@@ -21,7 +21,6 @@ def register(subparsers: Any) -> None:
         help="run the notebooks and write the book as a web site",
         description="Run the notebooks whose code has changed, and write the site DIR/index.html.",
         epilog="examples:\n  cylcap book\n  cylcap book --out site --pdf",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     book.add_argument(
         "--out",
@@ -85,7 +84,6 @@ def register(subparsers: Any) -> None:
         description="Copy the notebooks to DIR and open them in JupyterLab.\n"
         "Files that are already there are never changed.",
         epilog="examples:\n  cylcap lab my-notebooks\n  cylcap lab handout --students --copy-only",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     lab.add_argument(
         "folder",

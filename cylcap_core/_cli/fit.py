@@ -38,23 +38,15 @@ _UNITS = {
     "voltage": "kV",
     "charge": "nC",
 }
-_OPTIONS = (
-    *("fit_radius", "thickness", "tilt", "fit_tilt", "wiring", "slab", "slab_thickness"),
-    *("overhang", "stray", "gap_offset", "gap_offset_error", "uncertainty", "gap_uncertainty"),
-)
 _PARAMETERS = ("stray", "gap_offset", "eps_r", "radius", "tilt")
 
 
 def register(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
-    parser = commands.add_parser(
-        "fit",
-        help="fit the exact model to measured capacitances",
-        usage="%(prog)s FILE... --radius RADIUS [options]",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
+    summary = "fit the exact model to measured capacitances"
+    parser = fit_files.add_command(
+        commands, "fit", help=summary, description=_DESCRIPTION, epilog=_EXAMPLES
     )
-    fit_files.add_files_and_output(parser)
     _add_apparatus(parser.add_argument_group("the apparatus"))
     _add_readings(parser.add_argument_group("the readings"))
     file_options = [*fit_files.add_file_options(parser, _UNITS), "voltage", "charge"]
@@ -62,11 +54,8 @@ def register(commands: Any) -> None:
 
 
 def _add_apparatus(group: Any) -> None:
-    arguments.add_size(group, sides=True, required=False)
+    arguments.add_plates(group, required=False)
     group.add_argument("--fit-radius", action="store_true", help="fit the radius too")
-    group.add_argument(
-        "--thickness", type=arguments.length, default=0.0, help="of each plate (default: 0)"
-    )
     level = group.add_mutually_exclusive_group()
     level.add_argument(
         "--tilt", type=arguments.tilt, help="an angle, or the rise of the rim: 0.3deg or 0.5mm"
@@ -116,27 +105,21 @@ def _progress(line: str) -> None:
     print(f"cylcap fit: {line}", file=sys.stderr, flush=True)
 
 
-def _single_reading(args: argparse.Namespace, of_file: dict[str, str]) -> Measurements | None:
-    single = (args.gap, args.capacitance)
-    if args.files and single == (None, None):
-        return None
-    if args.files or None in single:
-        raise ValueError("give either a FILE, or both --gap and --capacitance for a single reading")
-    if of_file:
-        raise ValueError(f"--{next(iter(of_file)).replace('_', '-')} needs a FILE")
-    return Measurements([args.gap], [args.capacitance], source="the reading from the command line")
-
-
 def _run(args: argparse.Namespace, file_options: list[str]) -> int:
-    of_file = fit_files.given(args, file_options)
-    fit = partial(
-        fit_measurements,
-        eps_r=None if args.fit_permittivity else args.eps_r,
-        progress=_progress,
-        **args.size | fit_files.given(args, _OPTIONS) | of_file,
-    )
-    experiment = Experiment(fit, _PARAMETERS, _record, _table)
-    return fit_files.run(args, experiment, _single_reading(args, of_file))
+    options, readings = fit_files.keywords(args), None
+    if options.pop("fit_permittivity"):
+        options["eps_r"] = None
+    gap, capacitance = options.pop("gap", None), options.pop("capacitance", None)
+    if not args.files or (gap, capacitance) != (None, None):
+        if args.files or None in (gap, capacitance):
+            raise ValueError(
+                "give either a FILE, or both --gap and --capacitance for a single reading"
+            )
+        if of_file := [name for name in file_options if name in options]:
+            raise ValueError(f"--{of_file[0].replace('_', '-')} needs a FILE")
+        readings = Measurements([gap], [capacitance], source="the reading from the command line")
+    fit = partial(fit_measurements, progress=_progress, **options)
+    return fit_files.run(args, Experiment(fit, _PARAMETERS, _record, _table), readings)
 
 
 def _columns(fit: MeasurementFit) -> dict[str, Any]:

@@ -35,13 +35,16 @@ class Experiment(NamedTuple):
     table: Callable[[Any], str]
 
 
-def add_files_and_output(parser: Any) -> None:
+def add_command(commands: Any, name: str, **texts: str) -> Any:
+    """Add a command that takes files, with the options for its output, and return its parser."""
+    parser = commands.add_parser(name, usage="%(prog)s FILE... --radius RADIUS [options]", **texts)
     parser.add_argument(
         "files", metavar="FILE", nargs="*", help="the tables, or - for standard input; only read"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, in SI")
     parser.add_argument("--plot", metavar="PICTURE", help="save a .png, .pdf or .svg of the fits")
     parser.add_argument("--summary", metavar="TABLE", help="save a .csv with a row for each file")
+    return parser
 
 
 def add_offset(group: Any) -> None:
@@ -69,9 +72,10 @@ def add_file_options(parser: Any, units: Mapping[str, str]) -> list[str]:
     return [action.dest for action in group._group_actions]
 
 
-def given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
-    """Return those of the options that have a value."""
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
+def keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the options that have a value, for the fit, whose keywords have the same names."""
+    own = ("command", "run", "files", "json", "plot", "summary")
+    return {name: got for name, got in vars(args).items() if got is not None and name not in own}
 
 
 def rows_of(columns: Mapping[str, Floats]) -> list[dict[str, float]]:

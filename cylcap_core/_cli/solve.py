@@ -13,6 +13,7 @@ from cylcap_core._api.cylinders import cylinder, pair
 from cylcap_core._api.plates import plates
 from cylcap_core._api.plates_inputs import Plates, Slab
 from cylcap_core._cli import arguments
+from cylcap_core._lab.fit.apparatus import millimetres, plate_size
 
 _PAIR_EXAMPLES = f"""\
 {arguments.LENGTHS}
@@ -38,12 +39,9 @@ examples:
 def register(commands: Any) -> None:
     """Add the two commands to argparse's subparsers."""
     two = _command(commands, "pair", "the capacitance of two equal plates", _PAIR_EXAMPLES)
-    arguments.add_size(two, sides=True)
+    arguments.add_plates(two)
     two.add_argument(
         "--gap", type=arguments.positive_length, required=True, help="between the facing surfaces"
-    )
-    two.add_argument(
-        "--thickness", type=arguments.length, default=0.0, help="of each plate (default: 0)"
     )
     two.add_argument(
         "--voltage", type=arguments.voltage, help="also give the force at this: 100, 5kV"
@@ -59,7 +57,7 @@ def register(commands: Any) -> None:
     arguments.add_slab(two)
     two.set_defaults(run=_run_pair)
     one = _command(commands, "cylinder", "the capacitance of one cylinder", _CYLINDER_EXAMPLES)
-    arguments.add_size(one, sides=False)
+    arguments.add_size(one)
     one.add_argument("--length", type=arguments.positive_length, required=True, help="end to end")
     one.set_defaults(run=_run_cylinder)
     for parser, slab in ((two, ", or with --slab of the slab"), (one, "")):
@@ -74,11 +72,9 @@ def register(commands: Any) -> None:
         parser.add_argument("--json", action="store_true", help="print JSON, in SI")
 
 
-def _command(commands: Any, name: str, summary: str, examples: str) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(
-        name, help=summary, description=f"Compute {summary}.", epilog=examples
-    )
-    return parser
+def _command(commands: Any, name: str, summary: str, examples: str) -> Any:
+    description = f"Compute {summary}."
+    return commands.add_parser(name, help=summary, description=description, epilog=examples)
 
 
 def _picofarads(farads: float) -> str:
@@ -90,10 +86,6 @@ def _comparison(estimate: float, true: float, formula: str) -> str:
     return (
         f"{_picofarads(estimate)}  ({formula}; {abs(off):.3g} % too {'high' if off > 0 else 'low'})"
     )
-
-
-def _millimetres(metres: float) -> str:
-    return f"{metres * 1e3:g} mm"
 
 
 def _permittivity(args: argparse.Namespace) -> float:
@@ -112,8 +104,7 @@ def _report(
     args: argparse.Namespace, record: dict[str, Any], heading: list[str], rows: dict[str, str]
 ) -> int:
     if args.json:
-        shared = {"radius_m": args.radius, "hollow": args.hollow}
-        print(json.dumps(record | shared, indent=2, allow_nan=False))
+        print(json.dumps(record | {"hollow": args.hollow}, indent=2, allow_nan=False))
     else:
         print(*heading, sep="\n")
         for label, text in rows.items():
@@ -122,9 +113,10 @@ def _report(
 
 
 def _slab(args: argparse.Namespace, eps_r: float) -> Slab | None:
-    if args.hollow and (arguments.has_slab(args) or args.sides):
+    has_slab = args.slab or args.slab_thickness is not None or args.overhang is not None
+    if args.hollow and (has_slab or args.sides):
         raise ValueError("--hollow means two round tubes, and goes with neither --slab nor --sides")
-    if not arguments.has_slab(args):
+    if not has_slab:
         return None
     if args.eps_r is None:
         raise ValueError("a slab needs --eps-r, its relative permittivity")
@@ -132,15 +124,15 @@ def _slab(args: argparse.Namespace, eps_r: float) -> Slab | None:
 
 
 def _describe_pair(args: argparse.Namespace, given: Plates, eps_r: float) -> list[str]:
-    bodies = given.describe(_millimetres)
+    bodies = given.describe(millimetres)
     if args.hollow:
-        bodies = f"tubes of radius {_millimetres(args.radius)} and length "
-        bodies += _millimetres(args.thickness)
-    title = f"Two {bodies}, {_millimetres(args.gap)} apart"
+        bodies = f"tubes of radius {millimetres(given.unit)} and length "
+        bodies += millimetres(args.thickness)
+    title = f"Two {bodies}, {millimetres(args.gap)} apart"
     if given.slab:
-        place = given.describe_slab(_millimetres)
+        place = given.describe_slab(millimetres)
         return [title, f"A slab of relative permittivity {eps_r:g} {place}."]
-    if pose := given.describe_pose(_millimetres):
+    if pose := given.describe_pose(millimetres):
         return [title, f"The upper is {pose}; the gap is that at its centre.", *_all_space(eps_r)]
     advice = ["For a slab between the plates, add --slab."]
     return [title, *_all_space(eps_r), *(advice if eps_r != 1 and not args.hollow else [])]
@@ -149,7 +141,8 @@ def _describe_pair(args: argparse.Namespace, given: Plates, eps_r: float) -> lis
 def _run_pair(args: argparse.Namespace) -> int:
     eps_r = _permittivity(args)
     slab = _slab(args, eps_r)
-    given = Plates(args.radius, args.sides, args.thickness, slab)
+    size = plate_size(radius=args.radius, diameter=args.diameter, area=args.area, sides=args.sides)
+    given = Plates(None if size.sides else size.radius, size.sides, args.thickness, slab)
     given = given._replace(
         tilt=args.tilt.degrees(given.unit) if args.tilt else 0.0, shift=args.shift
     )
@@ -159,8 +152,8 @@ def _run_pair(args: argparse.Namespace) -> int:
     if slab or args.sides or given.describe_pose():
         result = plates(args.gap, **given._asdict()).si(1 if slab else eps_r)
     else:
-        shape = {"radius": args.radius, "thickness": args.thickness, "hollow": args.hollow}
-        result = pair(args.gap, **shape).si(eps_r)
+        both = pair(args.gap, radius=size.radius, thickness=args.thickness, hollow=args.hollow)
+        result = both.si(eps_r)
     capacitance, matrix = float(result.capacitance), np.asarray(result.matrix)
     filled = (slab.thickness if slab else None) or args.gap
     estimate = epsilon_0 * (1 if slab else eps_r) * given.parallel_plate(args.gap)
@@ -180,6 +173,7 @@ def _run_pair(args: argparse.Namespace) -> int:
         "tilt_deg": given.tilt,
         "tilt_m": args.tilt.rise(given.unit) if args.tilt else 0.0,
         "shift_m": given.shift,
+        "radius_m": given.radius,
     }
     rows = {"capacitance C": _picofarads(capacitance)}
     if not args.hollow:
@@ -197,9 +191,10 @@ def _run_pair(args: argparse.Namespace) -> int:
 
 def _run_cylinder(args: argparse.Namespace) -> int:
     eps_r = _permittivity(args)
-    result = cylinder(args.length, radius=args.radius, hollow=args.hollow).si(eps_r)
+    radius = args.radius or args.diameter / 2
+    result = cylinder(args.length, radius=radius, hollow=args.hollow).si(eps_r)
     capacitance = float(result.capacitance)
-    formula, estimate = _elementary_estimate(args.radius, args.length, args.hollow)
+    formula, estimate = _elementary_estimate(radius, args.length, args.hollow)
     estimate *= eps_r * epsilon_0
     record = {
         "capacitance_F": capacitance,
@@ -211,6 +206,7 @@ def _run_cylinder(args: argparse.Namespace) -> int:
         "length_m": args.length,
         "eps_r": eps_r,
         "eps_r_fills": "all space",
+        "radius_m": radius,
     }
     rows = {
         "capacitance": _picofarads(capacitance),
@@ -218,10 +214,8 @@ def _run_cylinder(args: argparse.Namespace) -> int:
         "quadrupole per charge": f"{result.quadrupole:.6g} m^2",
         "axial polarizability": f"{result.polarizability:.6g} F m^2",
     }
-    title = (
-        f"{'Tube' if args.hollow else 'Solid cylinder'}: radius {_millimetres(args.radius)}, "
-        f"length {_millimetres(args.length)}"
-    )
+    body = "Tube" if args.hollow else "Solid cylinder"
+    title = f"{body}: radius {millimetres(radius)}, length {millimetres(args.length)}"
     return _report(args, record, [title, *_all_space(eps_r)], rows)
 
 
