@@ -29,11 +29,16 @@ def quantity(name: str, value: float | str, dimension: Dimension) -> float:
     return number(name, value)
 
 
+def optional(name: str, value: float | str | None, dimension: Dimension) -> float | None:
+    """Return a `quantity` that may be left out."""
+    return None if value is None else quantity(name, value, dimension)
+
+
 def stated_uncertainty(
     name: str, value: float | str | None, dimension: Dimension, *, zero: bool = True
 ) -> float | None:
     """Return an optional argument that is an uncertainty, in SI."""
-    size = None if value is None else quantity(name, value, dimension)
+    size = optional(name, value, dimension)
     if size is not None and (size < 0 or (size == 0 and not zero)):
         raise ValueError(f"{named(name)} must be {'zero or ' if zero else ''}positive")
     return size
@@ -48,10 +53,8 @@ def held_offset(
             f"{named('gap_offset_error')} is that of a measured offset; "
             f"give {option('gap_offset')} too"
         )
-    return (
-        None if offset is None else quantity("gap_offset", offset, LENGTH),
-        stated_uncertainty("gap_offset_error", error, LENGTH),
-    )
+    held = optional("gap_offset", offset, LENGTH)
+    return held, stated_uncertainty("gap_offset_error", error, LENGTH)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
@@ -73,7 +76,7 @@ def _positive(name: str, values: ArrayLike, *, zero: bool = False) -> Floats:
     return array
 
 
-def _for_each(name: str, values: ArrayLike | None, size: int, *, zero: bool) -> Floats | None:
+def _for_each(name: str, values: ArrayLike | None, size: int, zero: bool = True) -> Floats | None:
     """Return one positive number, or one for each reading, as an array of `size`."""
     if values is None:
         return None
@@ -81,6 +84,14 @@ def _for_each(name: str, values: ArrayLike | None, size: int, *, zero: bool) -> 
     if array.shape not in ((), (size,)):
         raise ValueError(f"{name} must be one number or have shape {(size,)}, not {array.shape}")
     return np.broadcast_to(array, (size,))
+
+
+def _require_pairs(names: str, first: Floats, second: Floats) -> None:
+    if first.ndim != 1 or first.shape != second.shape or first.size == 0:
+        raise ValueError(
+            f"{names} must be non-empty one-dimensional arrays of one length, "
+            f"not of shapes {first.shape} and {second.shape}"
+        )
 
 
 @picklable("Measurements")
@@ -131,16 +142,12 @@ class Measurements:
     ) -> None:
         gaps = _positive("gap", gap, zero=True)
         readings = _positive("capacitance", capacitance)
-        if gaps.ndim != 1 or gaps.shape != readings.shape or gaps.size == 0:
-            raise ValueError(
-                "gap and capacitance must be non-empty one-dimensional arrays of one length, "
-                f"not of shapes {gaps.shape} and {readings.shape}"
-            )
+        _require_pairs("gap and capacitance", gaps, readings)
         self.__dict__.update(
             gap=gaps,
             capacitance=readings,
             uncertainty=_for_each("uncertainty", uncertainty, gaps.size, zero=False),
-            gap_uncertainty=_for_each("gap_uncertainty", gap_uncertainty, gaps.size, zero=True),
+            gap_uncertainty=_for_each("gap_uncertainty", gap_uncertainty, gaps.size),
             source=source,
             notes=tuple(notes),
         )
@@ -204,24 +211,15 @@ class BalanceReadings:
         notes: Sequence[str] = (),
     ) -> None:
         voltages, forces = np.abs(finite("voltage", voltage)), finite("force", force)
-        if voltages.ndim != 1 or voltages.shape != forces.shape or voltages.size == 0:
-            raise ValueError(
-                "voltage and force must be non-empty one-dimensional arrays of one length, "
-                f"not of shapes {voltages.shape} and {forces.shape}"
-            )
-        each = {
-            "gap": _numbers("gap", gap),
-            "uncertainty": uncertainty,
-            "voltage_uncertainty": voltage_uncertainty,
-            "gap_uncertainty": gap_uncertainty,
-        }
+        _require_pairs("voltage and force", voltages, forces)
+        size = forces.size
         self.__dict__.update(
-            {
-                name: _for_each(name, given, forces.size, zero=name != "uncertainty")
-                for name, given in each.items()
-            },
             voltage=frozen(voltages),
             force=frozen(forces),
+            gap=_for_each("gap", _numbers("gap", gap), size),
+            uncertainty=_for_each("uncertainty", uncertainty, size, zero=False),
+            voltage_uncertainty=_for_each("voltage_uncertainty", voltage_uncertainty, size),
+            gap_uncertainty=_for_each("gap_uncertainty", gap_uncertainty, size),
             source=source,
             notes=tuple(notes),
         )

@@ -14,18 +14,19 @@ from cylcap_core._lab.fit.observations import ranks
 from cylcap_core._lab.fit.plausibility import LOOSE
 from cylcap_core._lab.fit.statistics import SIGNIFICANCE, UNDERSTATED, gain_from_doubt
 from cylcap_core._lab.fit.verdict import SCATTER
-from cylcap_core._lab.io.experiments import read_balance
-from cylcap_core._lab.io.reader import Source, is_source
+from cylcap_core._lab.io.experiments import read_balance, readings_to_fit
+from cylcap_core._lab.io.reader import Source
 from cylcap_core._lab.measurements import (
     BalanceReadings,
     frozen,
     held_offset,
+    optional,
     quantity,
     stated_uncertainty,
 )
-from cylcap_core._lab.options import named, option
+from cylcap_core._lab.options import option
 from cylcap_core._lab.report import LABELS
-from cylcap_core._lab.units import FORCE, LENGTH, VOLTAGE, length_text
+from cylcap_core._lab.units import FORCE, LENGTH, VOLTAGE
 
 
 def fit_balance(
@@ -105,11 +106,11 @@ def fit_balance(
         radius=None if size.sides else size.radius,
         sides=size.sides,
         thickness=quantity("thickness", thickness, LENGTH),
-        guard_gap=None if guard_gap is None else quantity("guard_gap", guard_gap, LENGTH),
+        guard_gap=optional("guard_gap", guard_gap, LENGTH),
         wiring=wiring,
     )
     offset, offset_error = held_offset(gap_offset, gap_offset_error)
-    held = {"tare": None if tare is None else quantity("tare", tare, FORCE), "gap_offset": offset}
+    held = {"tare": optional("tare", tare, FORCE), "gap_offset": offset}
     stated = {
         "uncertainty": stated_uncertainty("uncertainty", uncertainty, FORCE, zero=False),
         "voltage_uncertainty": stated_uncertainty(
@@ -117,7 +118,8 @@ def fit_balance(
         ),
         "gap_uncertainty": stated_uncertainty("gap_uncertainty", gap_uncertainty, LENGTH),
     }
-    readings = _readings(data, gap, stated, file_options)
+    file_options |= {} if gap is None else {"gap": gap}
+    readings = readings_to_fit(data, BalanceReadings, read_balance, file_options, stated)
     if offset is None and not ranks(readings.gap).any():
         held["gap_offset"] = 0.0
     notes = []
@@ -130,29 +132,6 @@ def fit_balance(
     true = readings.gap + (held["gap_offset"] or 0)
     require_gaps(true[true > 0] if held["gap_offset"] is None else true, *balance.gaps)
     return _fit(readings, balance, size, held, offset_error or 0.0, notes)
-
-
-def _readings(
-    data: BalanceReadings | Source,
-    gap: float | str | None,
-    stated: dict[str, float | None],
-    options: dict[str, Any],
-) -> BalanceReadings:
-    """Return the readings, with the `stated` uncertainties in place of their own."""
-    given: dict[str, Any] = {name: size for name, size in stated.items() if size is not None}
-    if not isinstance(data, BalanceReadings):
-        if not is_source(data):
-            raise ValueError(
-                "data must be a path or cc.BalanceReadings(voltage, force, gap), not "
-                f"{type(data).__name__}"
-            )
-        fixed = None if gap is None else quantity("gap", gap, LENGTH)
-        if fixed is not None and fixed <= 0:
-            raise ValueError(f"{named('gap')} must be positive, not {length_text(fixed)}")
-        data = read_balance(data, fixed, **options)
-    elif options or gap is not None:
-        raise TypeError(f"unexpected argument {next(iter(options), 'gap')!r} with BalanceReadings")
-    return BalanceReadings(**vars(data) | given)
 
 
 def _is_one_load(data: BalanceReadings) -> bool:

@@ -1,6 +1,7 @@
 """Fitting the exact capacitance of two plates to measurements: the arguments and their checks."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,15 @@ from cylcap_core._lab.fit.apparatus import Apparatus, Size, plate_size, require_
 from cylcap_core._lab.fit.fitter import Fitter
 from cylcap_core._lab.fit.result import MeasurementFit
 from cylcap_core._lab.fit.search import Values
-from cylcap_core._lab.io.experiments import read_measurements
-from cylcap_core._lab.io.reader import Source, is_source
-from cylcap_core._lab.measurements import Measurements, held_offset, quantity, stated_uncertainty
+from cylcap_core._lab.io.experiments import read_measurements, readings_to_fit
+from cylcap_core._lab.io.reader import Source
+from cylcap_core._lab.measurements import (
+    Measurements,
+    held_offset,
+    optional,
+    quantity,
+    stated_uncertainty,
+)
 from cylcap_core._lab.options import named, option
 from cylcap_core._lab.report import LABELS
 from cylcap_core._lab.units import CAPACITANCE, LENGTH, Tilt, length_text, parse_tilt
@@ -128,22 +135,26 @@ def fit_measurements(
         thickness=quantity("thickness", thickness, LENGTH),
         wiring=wiring,
         slab=flag("slab", slab) or slab_thickness is not None or overhang is not None,
-        slab_thickness=_length("slab_thickness", slab_thickness),
-        overhang=_length("overhang", overhang) or 0.0,
+        slab_thickness=optional("slab_thickness", slab_thickness, LENGTH),
+        overhang=optional("overhang", overhang, LENGTH) or 0.0,
         tilted=rise != 0,
         size_given_as=size.given_as,
     )
     offset, offset_error = held_offset(gap_offset, gap_offset_error)
     given = {
-        "stray": None if stray is None else quantity("stray", stray, CAPACITANCE),
+        "stray": optional("stray", stray, CAPACITANCE),
         "gap_offset": offset,
         "eps_r": _permittivity(eps_r, apparatus),
         "radius": None if fit_radius else size.radius,
         "tilt_squared": None if rise is None else rise**2,
     }
-    meter = stated_uncertainty("uncertainty", uncertainty, CAPACITANCE, zero=False)
-    setting = stated_uncertainty("gap_uncertainty", gap_uncertainty, LENGTH)
-    readings = _readings(data, meter, setting, file_options)
+    stated = {
+        "uncertainty": stated_uncertainty("uncertainty", uncertainty, CAPACITANCE, zero=False),
+        "gap_uncertainty": stated_uncertainty("gap_uncertainty", gap_uncertainty, LENGTH),
+    }
+    ignored: Any = {f"{name}_column": "none" for name, u in stated.items() if u is not None}
+    read = partial(read_measurements, **ignored)
+    readings = readings_to_fit(data, Measurements, read, file_options, stated)
 
     notes = _hold_offset(readings, apparatus, given)
     if offset_error is None and offset is not None and eps_r is None and slab_thickness:
@@ -156,10 +167,6 @@ def fit_measurements(
     _check_count(readings, free)
     _check_ranges(readings, apparatus, values, free)
     return Fitter(readings, apparatus, values, free, offset_error or 0.0, progress).solve(notes)
-
-
-def _length(name: str, value: float | str | None) -> float | None:
-    return None if value is None else quantity(name, value, LENGTH)
 
 
 def _rise(tilt: float | str | Tilt, is_fitted: bool, radius: float | None) -> float | None:
@@ -185,33 +192,6 @@ def _permittivity(eps_r: float | None, apparatus: Apparatus) -> float | None:
             f"a slab needs a permittivity: give {option('eps_r')}, or {option('eps_r', None)}"
         )
     return eps_r
-
-
-def _readings(
-    data: Measurements | Source, meter: float | None, setting: float | None, options: dict[str, Any]
-) -> Measurements:
-    """Return the readings, with the given uncertainties in place of their own."""
-    if not isinstance(data, Measurements):
-        if not is_source(data):
-            kind = type(data).__name__
-            raise ValueError(
-                f"data must be a path or cc.Measurements(gap, capacitance), not {kind}"
-            )
-        stated = {"uncertainty_column": meter, "gap_uncertainty_column": setting}
-        ignored: dict[str, Any] = {name: "none" for name, u in stated.items() if u is not None}
-        data = read_measurements(data, **ignored | options)
-    elif options:
-        raise TypeError(f"unexpected argument {next(iter(options))!r} with Measurements")
-    if meter is None and setting is None:
-        return data
-    return Measurements(
-        data.gap,
-        data.capacitance,
-        data.uncertainty if meter is None else meter,
-        gap_uncertainty=data.gap_uncertainty if setting is None else setting,
-        source=data.source,
-        notes=data.notes,
-    )
 
 
 def _hold_offset(

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from cylcap_core._lab.io.grid import Cell, CellValue, Row, ShapeError, cell_value, is_number
-from cylcap_core._lab.io.roles import Options
+from cylcap_core._lab.io.roles import DECIMAL_MARKS, Options
 from cylcap_core._lab.io.table import Column, Table
 from cylcap_core._lab.options import option
 from cylcap_core._lab.units import (
@@ -100,7 +100,7 @@ class Cells:
     """Reads columns of one table, all with the same idea of the decimal mark."""
 
     def __init__(self, table: Table, used: list[Column], options: Options) -> None:
-        self.table, self.decimal = table, options.decimal
+        self.table, self.decimal = table, DECIMAL_MARKS.get(options.decimal or "")
         self.may_be_zero = ("gap", "force", "voltage") if options.sought == "force" else ("gap",)
         self.evidence = {column: self._marks(column) for column in used}
 

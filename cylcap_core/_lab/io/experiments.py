@@ -1,14 +1,23 @@
 """Reading the file of each experiment: capacitance against gap, or force against voltage."""
 
-from typing import Any
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
 
-from cylcap_core._lab.io.reader import Source, file_options, read
+from cylcap_core._lab.io.reader import Source, is_source, read
+from cylcap_core._lab.io.roles import Options
 from cylcap_core._lab.measurements import BalanceReadings, Measurements, quantity
-from cylcap_core._lab.units import DIMENSIONS
+from cylcap_core._lab.options import named
+from cylcap_core._lab.units import DIMENSIONS, LENGTH, length_text
 
 CAPACITANCE_ROLES = ("gap", "capacitance", "uncertainty", "gap_uncertainty", "voltage", "charge")
 BALANCE_ROLES = ("voltage", "force", "gap", "uncertainty", "gap_uncertainty")
 
+_Readings = TypeVar("_Readings", Measurements, BalanceReadings)
+_CALLS = {
+    Measurements: "cc.Measurements(gap, capacitance)",
+    BalanceReadings: "cc.BalanceReadings(voltage, force, gap)",
+}
 _BALANCE_FORM = (
     ". A balance needs one reading in each row, under a header such as "
     "'voltage (kV),mass (g),gap (mm)'"
@@ -91,14 +100,11 @@ def read_measurements(
     """
     columns = (gap_column, capacitance_column, uncertainty_column, gap_uncertainty_column)
     units = (gap_unit, capacitance_unit, uncertainty_unit, gap_uncertainty_unit)
-    options = file_options(
-        "capacitance",
-        dict(zip(CAPACITANCE_ROLES, (*columns, voltage_column, charge_column), strict=True)),
-        dict(zip(CAPACITANCE_ROLES, (*units, voltage_unit, charge_unit), strict=True)),
-        _fixed(voltage, charge),
-        decimal,
-    )
-    values, uncertainties, source, notes = read(path, options, encoding, sheet, table)
+    chosen = _by_role(CAPACITANCE_ROLES, (*columns, voltage_column, charge_column))
+    stated = _by_role(CAPACITANCE_ROLES, (*units, voltage_unit, charge_unit))
+    fixed = _fixed(voltage, charge)
+    options = Options("capacitance", chosen, stated, fixed, decimal, encoding, sheet, table)
+    values, uncertainties, source, notes = read(path, options)
     return Measurements(
         values["gap"],
         values["capacitance"],
@@ -107,6 +113,10 @@ def read_measurements(
         source=source,
         notes=notes,
     )
+
+
+def _by_role(roles: Iterable[str], values: Iterable[object]) -> dict[str, str]:
+    return {role: str(got) for role, got in zip(roles, values, strict=True) if got is not None}
 
 
 def _fixed(voltage: float | str | None, charge: float | str | None) -> dict[str, float]:
@@ -123,21 +133,20 @@ def _fixed(voltage: float | str | None, charge: float | str | None) -> dict[str,
     return fixed
 
 
-def read_balance(path: Source, gap: float | None, **given: Any) -> BalanceReadings:
+def read_balance(path: Source, /, gap: float | str | None = None, **given: Any) -> BalanceReadings:
     """Read a table of force against voltage. `given` holds the file options of `fit_balance`."""
+    fixed = {} if gap is None else {"gap": quantity("gap", gap, LENGTH)}
+    if fixed and fixed["gap"] <= 0:
+        raise ValueError(f"{named('gap')} must be positive, not {length_text(fixed['gap'])}")
     columns, units = (
-        {role: given.pop(f"{role}_{what}", None) for role in BALANCE_ROLES}
+        _by_role(BALANCE_ROLES, [given.pop(f"{role}_{what}", None) for role in BALANCE_ROLES])
         for what in ("column", "unit")
     )
-    decimal, encoding, sheet, table = (
-        given.pop(name, None) for name in ("decimal", "encoding", "sheet", "table")
-    )
+    others = {name: given.pop(name, None) for name in ("decimal", "encoding", "sheet", "table")}
     if given:
         raise TypeError(f"fit_balance() got an unexpected argument {next(iter(given))!r}")
-    options = file_options("force", columns, units, {} if gap is None else {"gap": gap}, decimal)
-    values, uncertainties, source, notes = read(
-        path, options, encoding, sheet, table, _BALANCE_FORM
-    )
+    options = Options("force", columns, units, fixed, **others)
+    values, uncertainties, source, notes = read(path, options, _BALANCE_FORM)
     return BalanceReadings(
         values["voltage"],
         values["force"],
@@ -148,3 +157,21 @@ def read_balance(path: Source, gap: float | None, **given: Any) -> BalanceReadin
         source=source,
         notes=notes,
     )
+
+
+def readings_to_fit(
+    data: object,
+    kind: type[_Readings],
+    read_file: Callable[..., _Readings],
+    options: dict[str, Any],
+    uncertainties: dict[str, Any],
+) -> _Readings:
+    """Return `data`, or what its file holds, with any given `uncertainties` in place of its own."""
+    if not isinstance(data, kind):
+        if not is_source(data):
+            raise ValueError(f"data must be a path or {_CALLS[kind]}, not {type(data).__name__}")
+        data = read_file(data, **options)
+    elif options:
+        raise TypeError(f"unexpected argument {next(iter(options))!r} with {kind.__name__}")
+    given = {name: size for name, size in uncertainties.items() if size is not None}
+    return replace(data, **given) if given else data

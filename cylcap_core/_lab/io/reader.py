@@ -1,7 +1,7 @@
 """The steps from a file to its readings, and the choice among its sheets and tables."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -9,62 +9,31 @@ import numpy as np
 from cylcap_core._lab.io.convert import Readings, convert
 from cylcap_core._lab.io.grid import HEAD_ROWS, MAX_BYTES, UNCOMPUTED, Ambiguity, Grid, ShapeError
 from cylcap_core._lab.io.layout import find_tables
-from cylcap_core._lab.io.roles import Options, column_option
+from cylcap_core._lab.io.roles import Options
 from cylcap_core._lab.io.table import Table
 from cylcap_core._lab.io.text import decodings, text_grid
 from cylcap_core._lab.io.workbook import is_workbook, workbook_grids
-from cylcap_core._lab.options import named, option
+from cylcap_core._lab.options import option
 from cylcap_core._lab.units import quoted
 from cylcap_core._validate import Floats
 
 Source = str | os.PathLike[str] | IO[Any]
-
-_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 def is_source(value: object) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "read")
 
 
-def file_options(
-    sought: str,
-    columns: Mapping[str, object],
-    units: Mapping[str, object],
-    fixed: dict[str, float],
-    decimal: str | None,
-) -> Options:
-    """Return what the user has said about a file, checked. None stands for an option not given."""
-    if decimal is not None and decimal not in _MARKS:
-        raise ValueError(f"{named('decimal')} must be 'point' or 'comma', not {quoted(decimal)}")
-    chosen, stated = (
-        {role: str(value) for role, value in given.items() if value is not None}
-        for given in (columns, units)
-    )
-    for role in fixed:
-        if rivals := {"capacitance", role} & set(chosen):
-            raise ValueError(
-                f"give either {option(role)} or {column_option(rivals.pop())}, not both"
-            )
-    return Options(chosen, stated, fixed, _MARKS[decimal] if decimal else None, sought)
-
-
-def read(
-    path: Source,
-    options: Options,
-    encoding: str | None,
-    sheet: str | None,
-    table: int | str | None,
-    form: str = "",
-) -> Readings:
+def read(path: Source, options: Options, form: str = "") -> Readings:
     """Return the readings in a file. `form` ends the message if its columns cannot be told."""
     name = os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "")
     try:
         content = _content(path)
         if isinstance(content, str):
-            return _from_grids([text_grid(content)], table, options)
+            return _from_grids([text_grid(content)], options)
         if is_workbook(content):
-            return _from_workbook(workbook_grids(content, sheet), table, options)
-        return _from_texts(decodings(content, encoding), table, options)
+            return _from_workbook(workbook_grids(content, options.sheet), options)
+        return _from_texts(decodings(content, options.encoding), options)
     except ValueError as error:
         message = f"{error}{form if isinstance(error, Ambiguity | ShapeError) else ''}"
         raise ValueError(f"{name}: {message}" if name else message) from None
@@ -82,31 +51,31 @@ def _content(path: Source) -> bytes | str:
     return content
 
 
-def _from_texts(texts: Iterator[str], table: int | str | None, options: Options) -> Readings:
+def _from_texts(texts: Iterator[str], options: Options) -> Readings:
     """Read the first decoding whose header leaves no doubt."""
     first = next(texts)
     try:
-        return _from_grids([text_grid(first)], table, options)
+        return _from_grids([text_grid(first)], options)
     except Ambiguity as doubt:
         tried = {first}
         for text in texts:
             if text not in tried:
                 tried.add(text)
                 try:
-                    _from_grids([text_grid(text, HEAD_ROWS)], table, options)
+                    _from_grids([text_grid(text, HEAD_ROWS)], options)
                 except Ambiguity:
                     continue
-                return _from_grids([text_grid(text)], table, options)
+                return _from_grids([text_grid(text)], options)
         if len(tried) > 1:
             advice = f"if the header looks garbled, give {option('encoding')}"
             raise Ambiguity(f"{doubt} ({advice})") from None
         raise
 
 
-def _from_workbook(grids: list[Grid], table: int | str | None, options: Options) -> Readings:
+def _from_workbook(grids: list[Grid], options: Options) -> Readings:
     """Read a workbook. If that fails and it has uncomputed formulas, name them as a cause."""
     try:
-        return _from_grids(grids, table, options)
+        return _from_grids(grids, options)
     except ValueError as error:
         if UNCOMPUTED in str(error) or not any(grid.uncomputed for grid in grids):
             raise
@@ -124,7 +93,7 @@ def _hidden_rows(grid: Grid) -> tuple[str, ...]:
     return (f"{which} left out. To fit a hidden row, unhide it in the spreadsheet.",)
 
 
-def _from_grids(grids: list[Grid], choice: int | str | None, options: Options) -> Readings:
+def _from_grids(grids: list[Grid], options: Options) -> Readings:
     sheets, errors = [], []
     for grid in grids:
         try:
@@ -145,7 +114,7 @@ def _from_grids(grids: list[Grid], choice: int | str | None, options: Options) -
     tables = max(likely or sheets, key=lambda tables: sum(len(table.rows) for table in tables))
     sheet = f"sheet {quoted(tables[0].sheet)}: " if tables[0].sheet else ""
     try:
-        chosen = _chosen(tables, choice, options)
+        chosen = _chosen(tables, options)
         parts = [convert(tables[number - 1], options) for number in chosen]
     except ValueError as error:
         raise type(error)(f"{sheet}{error}") from None
@@ -162,9 +131,9 @@ def _is_readable(tables: list[Table], options: Options) -> bool:
     return True
 
 
-def _chosen(tables: list[Table], choice: int | str | None, options: Options) -> list[int]:
+def _chosen(tables: list[Table], options: Options) -> list[int]:
     """Return the numbers of the tables to read. Two are never joined unless the user says so."""
-    numbered = dict(enumerate(tables, start=1))
+    choice, numbered = options.table, dict(enumerate(tables, start=1))
     longest = max(len(table.rows) for table in tables)
     long = {n: table for n, table in numbered.items() if len(table.rows) >= min(3, longest)}
     likely = {n: table for n, table in numbered.items() if table.holds(options.sought)} or long

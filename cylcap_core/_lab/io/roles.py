@@ -1,7 +1,7 @@
 """Choosing the columns that hold the gap and the readings. An option always beats a guess."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cylcap_core._lab.options import named, option
 from cylcap_core._lab.units import DIMENSIONS, PERCENT, quoted, tidy
 
 NOT_VALUES = ("uncertainty", "error", "deviation", "comparison", "derived")
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _AGREEMENT = 0.1  # repeats of one reading differ by less than this fraction
 _UNEVEN = 0.4  # and the gaps at several places round the rim by less than this
 
@@ -21,11 +22,25 @@ _UNEVEN = 0.4  # and the gaps at several places round the rim by less than this
 class Options:
     """What the user has said about a file. Keys are roles: "gap", "gap_uncertainty" and so on."""
 
-    columns: dict[str, str] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    fixed: dict[str, float] = field(default_factory=dict)  # what was held constant, in SI
-    decimal: str | None = None
-    sought: str = "capacitance"  # or "force"
+    sought: str  # "capacitance" or "force"
+    columns: dict[str, str]
+    units: dict[str, str]
+    fixed: dict[str, float]  # what was held constant, in SI
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    table: int | str | None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None and self.decimal not in DECIMAL_MARKS:
+            raise ValueError(
+                f"{named('decimal')} must be 'point' or 'comma', not {quoted(self.decimal)}"
+            )
+        for role in self.fixed:
+            if rivals := {"capacitance", role} & set(self.columns):
+                raise ValueError(
+                    f"give either {option(role)} or {column_option(rivals.pop())}, not both"
+                )
 
 
 def column_option(role: str, value: object = ...) -> str:
