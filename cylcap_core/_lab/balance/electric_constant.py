@@ -12,7 +12,7 @@ from cylcap_core._lab.balance.search import Weighings, first_guess, search
 from cylcap_core._lab.fit.apparatus import Size, plate_size, require_gaps
 from cylcap_core._lab.fit.observations import ranks
 from cylcap_core._lab.fit.plausibility import LOOSE
-from cylcap_core._lab.fit.statistics import SIGNIFICANCE, UNDERSTATED, gain_from_doubt
+from cylcap_core._lab.fit.statistics import UNDERSTATED, gain_from_doubt
 from cylcap_core._lab.fit.verdict import SCATTER
 from cylcap_core._lab.io.experiments import read_balance, readings_to_fit
 from cylcap_core._lab.io.reader import Source
@@ -175,18 +175,10 @@ def _fit(
     given = {name: value or 0.0 for name, value in held.items()}
     start = first_guess(data, balance.parallel_plate, given, free)
     found = search(data, balance.force, start, free, trust=True)
-    trusted = found.average
     is_stated = (
         data.seen.meter_is_stated or data.voltage_is_stated or data.seen.gap_uncertainty is not None
     )
-    understated = (
-        is_stated
-        and trusted.dof > 0
-        and (
-            trusted.scatter_p_value() < SIGNIFICANCE
-            or gain_from_doubt(trusted, found.doubts) > UNDERSTATED
-        )
-    )
+    understated = is_stated and gain_from_doubt(found.average, found.doubts) > UNDERSTATED
     if understated:
         found = search(data, balance.force, found.values, free, trust=False)
     by_formula = search(data, balance.parallel_plate, start, free, trust=not understated)

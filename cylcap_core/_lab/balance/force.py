@@ -9,10 +9,9 @@ from cylcap_core._api.plates import plates
 from cylcap_core._api.plates_inputs import Plates
 from cylcap_core._api.solve import solve
 from cylcap_core._geometry.outlines import polyline
-from cylcap_core._lab.fit.apparatus import millimetres, require_size
+from cylcap_core._lab.fit.apparatus import millimetres, require_size, require_wiring
 from cylcap_core._lab.fit.curves import GapCurve
 from cylcap_core._lab.options import named
-from cylcap_core._lab.units import quoted
 from cylcap_core._validate import Floats
 
 POTENTIALS = {"earthed": (1.0, 0.0), "floating": (0.5, -0.5)}  # of the two plates, per volt
@@ -31,10 +30,7 @@ class Balance:
     wiring: str
 
     def __post_init__(self) -> None:
-        if not isinstance(self.wiring, str) or self.wiring not in POTENTIALS:
-            raise ValueError(
-                f"wiring must be one of {', '.join(POTENTIALS)}, not {quoted(self.wiring)}"
-            )
+        require_wiring(self.wiring, POTENTIALS)
         if self.guard_gap is not None and self.sides:
             raise ValueError(f"{named('guard_gap')} is for a disc, not for {named('sides')}")
         require_size("thickness", self.thickness, self.plates.unit, *self.plates.limits.thickness)
@@ -69,14 +65,12 @@ class Balance:
         return value * ratio, slope * ratio + value * by_gap / unit
 
     def describe(self) -> list[str]:
+        shape = self.plates.describe(millimetres)
         if self.guard_gap is None:
             wiring = "One plate is earthed." if self.wiring == "earthed" else "The supply floats."
-            return [self.plates.describe(millimetres), wiring]
-        disc = self.plates.describe(millimetres).replace("round plates", "a disc")
-        return [
-            disc,
-            f"It lies in a wide guard ring, with a guard gap of {millimetres(self.guard_gap)}.",
-        ]
+            return [shape, wiring]
+        ring = f"It lies in a wide guard ring, with a guard gap of {millimetres(self.guard_gap)}."
+        return [shape.replace("round plates", "a disc"), ring]
 
 
 @lru_cache(maxsize=16)
@@ -95,9 +89,7 @@ def _over_formula(balance: Balance) -> GapCurve:
         if guard_gap is not None:
             force = np.array([_guarded(gap, shape.thickness, guard_gap / unit) for gap in gaps])
         else:
-            size = {"sides": shape.sides} if shape.sides else {"radius": shape.radius}
-            rtol = balance.accuracy / 3
-            pair = plates(gaps, **size, thickness=shape.thickness, rtol=rtol)
+            pair = plates(gaps, **shape.plates._asdict(), rtol=balance.accuracy / 3)
             force = np.asarray(pair.force_at_potentials(*POTENTIALS[shape.wiring]))
         return np.asarray(-4 * np.pi * force / shape.parallel_plate(gaps)[0])[:, None]
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cylcap_core._lab.fit.observations import Observations, group, meter_step, ranks
+from cylcap_core._lab.fit.search import Values
 from cylcap_core._lab.fit.statistics import WORST_METER, Average, Noise, NoiseGrid, worst_setting
 from cylcap_core._lab.measurements import BalanceReadings
 from cylcap_core._lab.units import FORCE
@@ -71,7 +72,7 @@ class Weighings:
 class Weighed(NamedTuple):
     """Where a search ended. The fitted parameters come first in `average`, in `free`'s order."""
 
-    values: dict[str, float]  # pull, tare and gap_offset
+    values: Values  # pull, tare and gap_offset
     average: Average  # the linear fit about them: a row for each setting, then for each shared slip
     by_gap: Floats  # the slope of each row
     sizes: Noise  # the candidates' u_F² in `meter` and u_V² in `setting`, for each setting
@@ -79,13 +80,11 @@ class Weighed(NamedTuple):
     ran_off: bool  # the offset reached the end of its range
 
 
-def first_guess(
-    data: Weighings, force: Force, values: dict[str, float], free: tuple[str, ...]
-) -> dict[str, float]:
+def first_guess(data: Weighings, force: Force, values: Values, free: tuple[str, ...]) -> Values:
     """Return the best straight line in V² f, over a range of offsets."""
     seen, offsets = data.seen, np.array([values["gap_offset"]])
     if "gap_offset" in free:
-        offsets = np.geomspace(*_narrowest(seen), 100) - seen.gap[0]
+        offsets = np.geomspace(seen.nearest / _REACH, seen.nearest * _REACH, 100) - seen.gap[0]
     x = data.voltage**2 * force(seen.gap + offsets[:, None])[0]
     origin = x.mean(axis=1) * ("tare" in free)
     level = seen.reading.mean() if "tare" in free else values["tare"]
@@ -96,14 +95,8 @@ def first_guess(
     return {"pull": float(pulls[best]), "tare": float(tare), "gap_offset": float(offsets[best])}
 
 
-def _narrowest(seen: Observations) -> tuple[float, float]:
-    """Return the range of the narrowest true gap, also where the dial starts at zero."""
-    nearest = float(seen.gap[seen.gap > 0][0])
-    return nearest / _REACH, nearest * _REACH
-
-
 def search(
-    data: Weighings, force: Force, start: dict[str, float], free: tuple[str, ...], *, trust: bool
+    data: Weighings, force: Force, start: Values, free: tuple[str, ...], *, trust: bool
 ) -> Weighed:
     """Take Gauss–Newton steps. Unless `trust`, a stated uncertainty may be too low."""
     seen, values, count = data.seen, dict(start), len(data.seen)
@@ -141,7 +134,7 @@ def search(
         for name, step in zip(free, steps, strict=True):
             values[name] += float(fraction * step)
         if "gap_offset" in free:
-            low, high = _narrowest(seen)
+            low, high = seen.nearest / _REACH, seen.nearest * _REACH
             ran_off = not low / 2 < seen.gap[0] + values["gap_offset"] < 2 * high
         gap = seen.gap + values["gap_offset"]
         slips = np.clip(slips + fraction * change, -0.5 * gap, gap)

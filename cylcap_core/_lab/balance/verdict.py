@@ -6,7 +6,7 @@ from scipy.constants import epsilon_0
 from cylcap_core._lab.balance.search import Weighed, Weighings
 from cylcap_core._lab.fit.apparatus import Size
 from cylcap_core._lab.fit.statistics import SIGNIFICANCE
-from cylcap_core._lab.fit.verdict import Suspect, mixed_up_size
+from cylcap_core._lab.fit.verdict import HELD, OUTLIER, WRONG_UNIT, Suspect, mixed_up_size
 from cylcap_core._lab.options import option
 from cylcap_core._lab.report import LABELS
 from cylcap_core._lab.units import length_text
@@ -37,9 +37,7 @@ def misfits(data: Weighings, found: Weighed, free: tuple[str, ...]) -> list[str]
 
     force, by_gap = average.jacobian[: len(seen), 0], found.by_gap[: len(seen)]
     suspects = [
-        Suspect(
-            test(column), f"The readings disagree with the {LABELS[name]} that was held; fit it."
-        )
+        Suspect(test(column), HELD.format(LABELS[name]))
         for name, column in (("gap_offset", by_gap), ("tare", np.ones(len(seen))))
         if name not in free and (name == "tare" or data.gap_number.any())
     ]
@@ -48,18 +46,13 @@ def misfits(data: Weighings, found: Weighed, free: tuple[str, ...]) -> list[str]
             "The force is not in proportion to the square of the voltage. The plate may move under "
             "the pull, the voltmeter may be wrong, or charge may leak at the highest voltages."
         )
-        suspects += [
-            Suspect(2 * test(column), sentence)
-            for column in (
-                force**2,
-                force * np.log(np.maximum(data.voltage, 1e-3 * data.voltage.max())),
-            )
-        ]
+        log_voltage = np.log(np.maximum(data.voltage, 1e-3 * data.voltage.max()))
+        suspects += [Suspect(2 * test(force * bend), sentence) for bend in (force, log_voltage)]
     p_values = average.outlier_p_values()
     worst = int(np.argmin(p_values))
     if worst < len(seen):
         place = f"{data.voltage[worst] / 1e3:g} kV and {seen.gap[worst] * 1e3:g} mm"
-        sentence = f"The reading at {place} disagrees with the others; measure it again."
+        sentence = OUTLIER.format(place)
     else:
         gap = seen.gap[np.flatnonzero(average.jacobian[:, len(free) + worst - len(seen)])[0]]
         sentence = f"The readings at {gap * 1e3:g} mm disagree with the others; check that gap."
@@ -79,10 +72,8 @@ def far_from_accepted(ratio: float, size: Size) -> str:
     found = f"The plates pull {ratio:.3g} times as hard as they should."
     decades = np.log10(ratio)
     if abs(decades) > 0.8 and abs(decades - round(decades)) < 0.12:
-        return (
-            f"{found} Most likely a unit is wrong: of the force (g, mg or mN), the voltage, the "
-            f"gap or the {size.given_as}."
-        )
+        units = f"of the force (g, mg or mN), the voltage, the gap or the {size.given_as}"
+        return f"{found} {WRONG_UNIT}: {units}."
     cause = mixed_up_size(ratio, size.radius, size.given_as)
     return f"{found} {cause or f'Check the gap, the {size.given_as} and the units.'}"
 

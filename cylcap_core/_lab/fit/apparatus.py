@@ -1,6 +1,7 @@
 """The plates, the slab between them and the wiring, with their parallel-plate formula."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -68,6 +69,11 @@ def require_size(name: str, size: float | None, unit: float, low: float, high: f
         )
 
 
+def require_wiring(wiring: str, known: Collection[str]) -> None:
+    if not isinstance(wiring, str) or wiring not in known:
+        raise ValueError(f"wiring must be one of {', '.join(known)}, not {quoted(wiring)}")
+
+
 def millimetres(metres: float) -> str:
     return f"{metres * 1e3:.6g} mm"
 
@@ -86,10 +92,7 @@ class Apparatus:
     size_given_as: str = field(default="radius", compare=False)  # only for advice
 
     def __post_init__(self) -> None:
-        if not isinstance(self.wiring, str) or self.wiring not in WIRINGS:
-            raise ValueError(
-                f"wiring must be one of {', '.join(WIRINGS)}, not {quoted(self.wiring)}"
-            )
+        require_wiring(self.wiring, WIRINGS)
         for name in ("thickness", "overhang"):
             if (size := getattr(self, name)) < 0:
                 raise ValueError(f"{named(name)} must be 0, or positive, not {length_text(size)}")
@@ -114,12 +117,9 @@ class Apparatus:
 
     def plates(self, radius: float, eps_r: float = 1.0) -> Plates:
         """Return the plates as the solver takes them. `eps_r` is that of any slab."""
-        eps_r = min(eps_r, MAX_PERMITTIVITY)
-        slab = (
-            Slab(eps_r, thickness=self.slab_thickness, overhang=self.overhang)
-            if self.slab
-            else None
-        )
+        slab, eps_r = None, min(eps_r, MAX_PERMITTIVITY)
+        if self.slab:
+            slab = Slab(eps_r, thickness=self.slab_thickness, overhang=self.overhang)
         return Plates(None if self.sides else radius, self.sides, self.thickness, slab)
 
     def describe(self, radius: float | None) -> list[str]:

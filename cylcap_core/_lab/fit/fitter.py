@@ -1,6 +1,6 @@
 """One fit from start to end: the search, the verdict, and the parts of each reading."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from cylcap_core._lab.fit.model import Model, Progress, RoughSlab, far_reading, 
 from cylcap_core._lab.fit.observations import Observations, group, meter_step, ranks
 from cylcap_core._lab.fit.result import MeasurementFit, Parts
 from cylcap_core._lab.fit.search import Optimum, Values, first_guess, linearize, noise_grid, search
-from cylcap_core._lab.fit.statistics import SIGNIFICANCE, UNDERSTATED, gain_from_doubt
+from cylcap_core._lab.fit.statistics import UNDERSTATED, gain_from_doubt
 from cylcap_core._lab.measurements import Measurements, frozen
 from cylcap_core._lab.options import option
 from cylcap_core._lab.units import length_text
@@ -22,24 +22,19 @@ _PERMITTIVITIES = (0.1, MAX_PERMITTIVITY)  # for which a slab is solved; C_0 goe
 _DOUBTFUL = 1.0  # a `gain_from_doubt` that enlarges a stated u_d, though it rejects nothing
 
 
+@dataclass
 class Fitter:
-    """The readings, the apparatus, and which of the parameters are free.
+    """The readings, the apparatus, and which of the parameters are free."""
 
-    `values` holds the others, and a start for these. `offset_error` is that of a held offset.
-    """
+    data: Measurements
+    apparatus: Apparatus
+    values: Values  # of the held parameters, and a start for the free ones
+    free: tuple[str, ...]
+    offset_error: float  # that of a held offset
+    progress: Progress
 
-    def __init__(
-        self,
-        data: Measurements,
-        apparatus: Apparatus,
-        values: Values,
-        free: tuple[str, ...],
-        offset_error: float,
-        progress: Progress,
-    ) -> None:
-        self.data, self.apparatus, self.values, self.free = data, apparatus, values, free
-        self.offset_error, self.progress = offset_error, progress
-        self.model = new_model(apparatus)
+    def __post_init__(self) -> None:
+        self.model = new_model(self.apparatus)
 
     def _observe(self, rows: Array) -> Observations:
         """Group some rows. With no more gaps than parameters, no uncertainty can be estimated."""
@@ -113,12 +108,9 @@ class Fitter:
 
     def _doubt(self, seen: Observations, optimum: Optimum) -> float:
         """Return the evidence that the uncertainties are larger than the stated ones."""
-        trusted = optimum.average
-        if trusted.dof < 1 or (not seen.meter_is_stated and seen.gap_uncertainty is None):
+        if not seen.meter_is_stated and seen.gap_uncertainty is None:
             return 0.0
-        if trusted.scatter_p_value() < SIGNIFICANCE:
-            return np.inf
-        gap = seen.gap + optimum.values["gap_offset"]
+        gap, trusted = seen.gap + optimum.values["gap_offset"], optimum.average
         return gain_from_doubt(trusted, noise_grid(seen, gap, trusted.slope, trust=False))
 
     def _unconfirmed(self, seen: Observations, optimum: Optimum) -> list[str]:

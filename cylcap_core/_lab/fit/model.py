@@ -193,24 +193,12 @@ def loaded(state: dict[str, Any]) -> Model:
     return model
 
 
-def meter_reading(result: Any, wiring: str) -> Floats:
-    """Return what a meter reads of a result of `plates`."""
-    matrix = result.matrix
-    readings = {"floating": result.capacitance, "earthed": matrix[..., 0, 0]}
-    return np.asarray(readings.get(wiring, -matrix[..., 0, 1]))
-
-
 def _solve(apparatus: Apparatus, gap: Floats, eps_r: float, radius: float) -> Floats:
+    """Return what the meter reads, from the solver."""
     given = (apparatus.in_air() if eps_r == 1 else apparatus).plates(radius, eps_r)
-    result = plates(
-        gap,
-        radius=given.radius,
-        sides=given.sides,
-        thickness=given.thickness,
-        slab=given.slab,
-        rtol=_TOLERANCE,
-    )
-    return meter_reading(result.si(), apparatus.wiring)
+    result = plates(gap, **given._asdict(), rtol=_TOLERANCE).si()
+    readings = {"floating": result.capacitance, "earthed": result.matrix[..., 0, 0]}
+    return np.asarray(readings.get(apparatus.wiring, -result.matrix[..., 0, 1]))
 
 
 def _tabulate(

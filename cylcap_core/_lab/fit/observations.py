@@ -27,6 +27,11 @@ class Observations:
     def __len__(self) -> int:
         return self.gap.size
 
+    @property
+    def nearest(self) -> float:
+        """The scale of the smallest gap, also where the dial starts at zero."""
+        return float(next(iter(self.gap[self.gap > 0]), 0))
+
     def mean(self, values: Floats) -> Floats:
         """Return the mean for each setting of a quantity that has a value for each row."""
         return np.bincount(self.of_row, values) / np.bincount(self.of_row)

@@ -39,8 +39,7 @@ def first_guess(
     gap, reading = seen.gap[some], seen.reading[some]
     offsets = np.array([values["gap_offset"]])
     if "gap_offset" in free:
-        nearest = _nearest(seen)
-        narrowest = nearest * _REACH ** np.linspace(-0.95, 0.95, 115)
+        narrowest = seen.nearest * _REACH ** np.linspace(-0.95, 0.95, 115)
         offsets = narrowest - gap[0] + apparatus.shortening(values["eps_r"])
     terms = apparatus.parallel_plate(gap + offsets[:, None], values["eps_r"], values["radius"])
 
@@ -62,11 +61,6 @@ def first_guess(
     if sizes:
         guess[sizes[0]] *= float(factors[best]) ** (0.5 if sizes[0] == "radius" else 1)
     return guess
-
-
-def _nearest(seen: Observations) -> float:
-    """Return the scale of the smallest gap, also where the dial starts at zero."""
-    return float(seen.gap[0] or seen.gap[min(1, len(seen) - 1)])
 
 
 def linearize(
@@ -148,7 +142,7 @@ class _Walk:
         self._damping, self._last_move = 1.0, np.zeros(len(free) + len(seen))
         # Most parameters stay above a floor: the offset, so that no gap closes.
         self._floors = {name: 0.0 for name in free if name not in ("stray", "tilt_squared")}
-        self._scales = start | {"gap_offset": _nearest(seen)}
+        self._scales = start | {"gap_offset": seen.nearest}
         if "gap_offset" in free:
             self._floors["gap_offset"] = model.apparatus.shortening(start["eps_r"]) - seen.gap[0]
 

@@ -154,7 +154,14 @@ class Average:
 
 
 def gain_from_doubt(trusted: Average, grid: "NoiseGrid") -> float:
-    """Return how much the log likelihood gains if the uncertainties are those of `grid`."""
+    """Return the evidence that the uncertainties are larger than the stated ones.
+
+    It is the gain in log likelihood if they are those of `grid`; infinite if chi-squared fails.
+    """
+    if trusted.dof < 1:
+        return 0.0
+    if trusted.scatter_p_value() < SIGNIFICANCE:
+        return np.inf
     terms = trusted.slope, trusted.jacobian, trusted.residuals
     doubted = Average(grid.candidates(*terms), *terms)
     return float(doubted.log_likelihood.max() - trusted.log_likelihood.max())

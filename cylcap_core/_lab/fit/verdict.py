@@ -21,6 +21,8 @@ DOUBTFUL = (
     "The gaps seem to scatter more than their stated uncertainty; the uncertainties given here "
     "allow for that."
 )
+HELD = "The readings disagree with the {} that was held; fit it."
+OUTLIER = "The reading at {} disagrees with the others; measure it again."
 WRONG_UNIT = "Most likely a unit is wrong"
 _TILT_LEVEL = 2.5e-3  # an unnoticed tilt biases the offset, so its test asks for less evidence
 
@@ -139,10 +141,7 @@ def misfits(
 
     # The suspect that is hardest to put down to chance wins.
     suspects = [
-        Suspect(
-            average.trend_p_value(column[:, None]),
-            f"The readings disagree with the {LABELS[name]} that was held; fit it.",
-        )
+        Suspect(average.trend_p_value(column[:, None]), HELD.format(LABELS[name]))
         for name, column in (("gap_offset", average.slope), ("stray", np.ones_like(gap)))
         if name not in optimum.free
     ]
@@ -151,8 +150,7 @@ def misfits(
     # A tilt shows most at the narrowest gap, and its sentence allows for a misreading there.
     if p_values[worst] < trend and not (worst == 0 and tilted.p_value < SIGNIFICANCE):
         place = f"{seen.gap[worst] * 1e3:g} mm ({seen.reading[worst] * 1e12:g} pF)"
-        sentence = f"The reading at {place} disagrees with the others; measure it again."
-        suspects.append(Suspect(p_values[worst], sentence))
+        suspects.append(Suspect(p_values[worst], OUTLIER.format(place)))
     p_value, scale = _test_size(seen, model, optimum)
     size = Suspect(p_value, _size_cause(scale, model, optimum))
     # A size that is far out is a common fault, so it needs less evidence. It also makes the
