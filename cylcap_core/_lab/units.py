@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
@@ -28,6 +29,11 @@ def quoted(text: object) -> str:
     """Return a user's text in quotes, cut short and with control characters escaped."""
     shown = str(text)
     return repr(shown if len(shown) <= 40 else shown[:37] + "...")
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """Return the first few items, for a message."""
+    return ", ".join(map(str, items[:most])) + (", ..." if items[most:] else "")
 
 
 @dataclass(frozen=True, eq=False)

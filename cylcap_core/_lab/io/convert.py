@@ -12,7 +12,6 @@ from cylcap_core._lab.io.roles import (
     Options,
     choose,
     column_option,
-    listed,
     unit_option,
     unit_source,
 )
@@ -20,7 +19,7 @@ from cylcap_core._lab.io.sets import require_one_size
 from cylcap_core._lab.io.table import Column, Table
 from cylcap_core._lab.io.uncertainties import find_uncertainties, option_for
 from cylcap_core._lab.options import named, option
-from cylcap_core._lab.units import DIMENSIONS, PERCENT, Unit, parse_unit, quoted
+from cylcap_core._lab.units import DIMENSIONS, PERCENT, Unit, listed, parse_unit, quoted
 from cylcap_core._validate import Floats
 
 _LARGEST_CAPACITANCE = 1e-3  # farads; far beyond any pair of plates

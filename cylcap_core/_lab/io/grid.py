@@ -65,6 +65,11 @@ class Row:
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
 
+    @property
+    def text(self) -> str:
+        """The row as a caption, without the mark of a comment."""
+        return " ".join(map(str, self.filled)).lstrip("#%/ ")
+
     @cached_property
     def is_comment(self) -> bool:
         first = self.cells[0]

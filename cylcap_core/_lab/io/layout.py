@@ -84,8 +84,7 @@ def _downward(rows: list[Row], delimiter: str) -> list[Table]:
     for i, (first, last, titles) in enumerate(extents):
         end = extents[i + 1][0] if i + 1 < len(extents) else len(rows)
         above = rows[first - 1] if first else None
-        caption = above if above and (above.is_comment or above.numbers < 2) else None
-        text = " ".join(map(str, caption.filled)).lstrip("#%/ ") if caption else ""
+        text = above.text if above and (above.is_comment or above.numbers < 2) else ""
         table = Table(titles, rows[last + 1 : end], delimiter, caption=text)
         if tables and not text and titles == tables[-1].titles and _goes_on(tables[-1], table):
             tables[-1].rows.extend(table.rows)
@@ -108,13 +107,12 @@ def _unknown_header(rows: list[Row], delimiter: str) -> Header:
     """Return the row above the first numbers, whose place is -1 if there is none."""
     readings = [place for place, row in enumerate(rows) if row.numbers and not row.is_comment]
     first = next((place for place in readings if rows[place].numbers >= 2), readings[0])
-    width = Header(rows, first - 1, delimiter).width
+    header = Header(rows, first - 1, delimiter)
     for place in range(first - 1, -1, -1):
         row = rows[place]
         # A first reading with a bad cell is still a reading.
-        if not row.is_comment and not (row.numbers and len(row.cells) == width):
+        if not row.is_comment and not (row.numbers and len(row.cells) == header.width):
             return Header(rows, place, delimiter)
-    header = Header(rows, first - 1, delimiter)
     header.place = -1
     return header
 

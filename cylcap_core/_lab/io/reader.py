@@ -14,7 +14,7 @@ from cylcap_core._lab.io.table import Table
 from cylcap_core._lab.io.text import decodings, text_grid
 from cylcap_core._lab.io.workbook import is_workbook, workbook_grids
 from cylcap_core._lab.options import option
-from cylcap_core._lab.units import quoted
+from cylcap_core._lab.units import listed, quoted
 from cylcap_core._validate import Floats
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -86,7 +86,7 @@ def _hidden_rows(grid: Grid) -> tuple[str, ...]:
     """Return a sentence on the rows that a sheet hides, if there are any."""
     if not grid.hidden:
         return ()
-    rows = ", ".join(map(str, grid.hidden[:8])) + (", ..." if grid.hidden[8:] else "")
+    rows = listed(grid.hidden)
     which = (
         f"Rows {rows} are hidden, and were" if grid.hidden[1:] else f"Row {rows} is hidden, and was"
     )

@@ -1,6 +1,5 @@
 """Choosing the columns that hold the gap and the readings. An option always beats a guess."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from cylcap_core._lab.io.table import Column, Table
 from cylcap_core._lab.io.titles import read_title
 from cylcap_core._lab.io.words import meanings
 from cylcap_core._lab.options import named, option
-from cylcap_core._lab.units import DIMENSIONS, PERCENT, quoted, tidy
+from cylcap_core._lab.units import DIMENSIONS, PERCENT, listed, quoted, tidy
 
 NOT_VALUES = ("uncertainty", "error", "deviation", "comparison", "derived")
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -49,11 +48,6 @@ def column_option(role: str, value: object = ...) -> str:
 
 def unit_option(role: str, value: object = ...) -> str:
     return option(f"{role}_unit", value)
-
-
-def listed(columns: Iterable[Column]) -> str:
-    names = [str(column) for column in columns]
-    return ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
 
 
 def choose(table: Table, options: Options) -> dict[str, list[Column]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cylcap_core._lab.io.grid import Row, is_number
 from cylcap_core._lab.io.table import Column, Table, plain_number
-from cylcap_core._lab.units import area_unit
+from cylcap_core._lab.units import area_unit, listed
 
 _FEWEST = 3  # a set has at least this many different gaps
 _SAME_SIZE = 0.05  # two measurements of one plate differ by less than this fraction
@@ -39,11 +39,11 @@ def require_one_size(table: Table, used: list[Column]) -> None:
         if others.size and (
             2 * counts.max() >= len(sizes) > 2 or np.isin(gaps[others], gaps[sizes == usual]).any()
         ):
-            places = [table.place(table.rows[index]) for index in others]
+            places = listed([table.place(table.rows[index]) for index in others], 5)
             raise ValueError(
                 f"the size of the plates changes: {column} is {usual:g} in {counts.max()} "
-                f"readings, but differs in {', '.join(places[:5])}{', ...' if places[5:] else ''}. "
-                "A fit is for one pair of plates, so keep only the readings of one size"
+                f"readings, but differs in {places}. A fit is for one pair of plates, so keep only "
+                "the readings of one size"
             )
 
 
@@ -86,15 +86,13 @@ def _by_breaks(table: Table, gap: Column) -> list[Table]:
         if min(len(seen), len(gaps)) >= _FEWEST and (
             len(seen & gaps) >= 2 or (words and min(gaps) < max(seen) and min(seen) < max(gaps))
         ):
-            text = " ".join(map(str, words[-1].filled)).lstrip("#%/ ") if words else ""
-            blocks.append(replace(table, rows=[], caption=text))
+            blocks.append(replace(table, rows=[], caption=words[-1].text if words else ""))
             seen = set()
         elif seen or len(runs) <= 2 or blocks[-1].rows:
             # Words among the readings are reported later, as a bad row or as a footnote.
             blocks[-1].rows.extend(row for row in words if not row.is_comment)
         elif words:  # the caption of the first of several sets
-            text = " ".join(map(str, words[-1].filled)).lstrip("#%/ ")
-            blocks[-1] = replace(blocks[-1], caption=text)
+            blocks[-1] = replace(blocks[-1], caption=words[-1].text)
         blocks[-1].rows.extend(rows)
         seen |= gaps
     return blocks

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 
 from cylcap_core._lab.io.grid import UNCOMPUTED, Ambiguity
-from cylcap_core._lab.io.roles import NOT_VALUES, Options, column_option, listed
+from cylcap_core._lab.io.roles import NOT_VALUES, Options, column_option
 from cylcap_core._lab.io.table import Column, Table
 from cylcap_core._lab.io.words import SYMBOLS, meanings
-from cylcap_core._lab.units import DIMENSIONS, PERCENT, parse_unit
+from cylcap_core._lab.units import DIMENSIONS, PERCENT, listed, parse_unit
 
 _LARGEST = 0.25  # an "error" above this fraction of its reading is not that of a meter
 
