@@ -88,17 +88,14 @@ def _add_readings(group: Any) -> None:
     group.add_argument(
         "--gap-uncertainty", type=arguments.length, help="of setting a gap (default: estimate it)"
     )
-    group.add_argument("--voltage", type=_voltage, help="the fixed one, for a file of charges: 2kV")
+    group.add_argument(
+        "--voltage", type=arguments.voltage, help="the fixed one, for a file of charges: 2kV"
+    )
     group.add_argument("--charge", help="the fixed one, for a file of voltages: 5nC")
     group.add_argument(
         "--gap", type=arguments.positive_length, help="of a single reading, in place of FILE"
     )
     group.add_argument("--capacitance", type=arguments.capacitance, help="that single reading")
-
-
-def _voltage(text: str) -> str:
-    """Let a plain number mean volts, as it does for `cylcap pair`."""
-    return f"{text} V" if text[-1:].isdigit() else text
 
 
 def _progress(line: str) -> None:
