@@ -167,6 +167,18 @@ def test_a_gap_that_is_given_never_overrules_that_of_the_file():
         cc.fit_balance(io.StringIO(text), **PLATES, gap="4 mm")
 
 
+@pytest.mark.parametrize("name", ["uncertainty", "voltage_uncertainty", "gap_uncertainty"])
+def test_a_given_uncertainty_leaves_its_own_column_unread_and_no_other(name):
+    sizes = {"uncertainty": 1e-4, "voltage_uncertainty": 5, "gap_uncertainty": 1e-5}
+    row = ",".join(map(str, sizes.values()))
+    bad = ",".join(map(str, (sizes | {name: "?"}).values()))
+    rows = [f"{v},{weighed(v, 5 * mm)},5,{row if v else bad}" for v in VOLTS]
+    text = "\n".join(["U (V),F (N),d (mm),u(F) (N),u(U) (V),u(d) (m)", *rows])
+    data = cc.fit_balance(io.StringIO(text), **PLATES, **{name: 2 * sizes[name]}).data
+    assert {key: getattr(data, key)[0] for key in sizes} == close(sizes | {name: 2 * sizes[name]})
+    assert data.source.count("uncertainty from") == 2
+
+
 @pytest.mark.parametrize("header", ["V (kV),mass (g)\n-,g", "U,m\nkV,g", "V (kV),mass\n,g"])
 def test_a_row_of_units(header):
     rows = Path("balance.csv").read_text().partition("\n")[2]

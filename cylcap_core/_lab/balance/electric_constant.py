@@ -1,5 +1,6 @@
 """Fitting ε₀ to the readings of an electrostatic balance."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -119,7 +120,9 @@ def fit_balance(
         "gap_uncertainty": stated_uncertainty("gap_uncertainty", gap_uncertainty, LENGTH),
     }
     file_options |= {} if gap is None else {"gap": gap}
-    readings = readings_to_fit(data, BalanceReadings, read_balance, file_options, stated)
+    of = {"force": uncertainty, "voltage": voltage_uncertainty, "gap": gap_uncertainty}
+    read = partial(read_balance, [name for name, given in of.items() if given is not None])
+    readings = readings_to_fit(data, BalanceReadings, read, file_options, stated)
     if offset is None and not ranks(readings.gap).any():
         held["gap_offset"] = 0.0
     notes = []

@@ -67,7 +67,9 @@ def convert(table: Table, options: Options) -> Readings:
             own = cells.read(column, role, units[column], option_for(role), holes=True)[0]
             error = np.broadcast_to(own[:, None], value.shape)
             sources.append(f"{name} from {column}")
-        elif options.columns.get(option_for(role), "").lower() == "none":
+        elif (
+            role in options.replaced or options.columns.get(option_for(role), "").lower() == "none"
+        ):
             error = np.full_like(value, np.nan)
         elif np.isfinite(error).any():
             sources.append(f"{name} from the ± in its cells")

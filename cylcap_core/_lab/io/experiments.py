@@ -1,6 +1,6 @@
 """Reading the file of each experiment: capacitance against gap, or force against voltage."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -133,8 +133,13 @@ def _fixed(voltage: float | str | None, charge: float | str | None) -> dict[str,
     return fixed
 
 
-def read_balance(path: Source, /, gap: float | str | None = None, **given: Any) -> BalanceReadings:
-    """Read a table of force against voltage. `given` holds the file options of `fit_balance`."""
+def read_balance(
+    replaced: Collection[str], path: Source, /, gap: float | str | None = None, **given: Any
+) -> BalanceReadings:
+    """Read a table of force against voltage. `given` holds the file options of `fit_balance`.
+
+    The uncertainties of the quantities in `replaced` are not looked for.
+    """
     fixed = {} if gap is None else {"gap": quantity("gap", gap, LENGTH)}
     if fixed and fixed["gap"] <= 0:
         raise ValueError(f"{named('gap')} must be positive, not {length_text(fixed['gap'])}")
@@ -145,7 +150,7 @@ def read_balance(path: Source, /, gap: float | str | None = None, **given: Any) 
     others = {name: given.pop(name, None) for name in ("decimal", "encoding", "sheet", "table")}
     if given:
         raise TypeError(f"fit_balance() got an unexpected argument {next(iter(given))!r}")
-    options = Options("force", columns, units, fixed, **others)
+    options = Options("force", columns, units, fixed, **others, replaced=replaced)
     values, uncertainties, source, notes = read(path, options, _BALANCE_FORM)
     return BalanceReadings(
         values["voltage"],

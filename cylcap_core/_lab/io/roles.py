@@ -1,5 +1,6 @@
 """Choosing the columns that hold the gap and the readings. An option always beats a guess."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,7 @@ class Options:
     encoding: str | None
     sheet: str | None
     table: int | str | None
+    replaced: Collection[str] = ()  # the quantities whose uncertainties are given, and so not read
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal not in DECIMAL_MARKS:

@@ -34,7 +34,7 @@ def find_uncertainties(
     used = [column for columns in taken.values() for column in columns]
     for role in values:
         option = option_for(role)
-        if option in options.columns:
+        if option in options.columns or role in options.replaced:
             continue
         found = []
         for column in table.columns:
