@@ -31,8 +31,9 @@ def polynomials(t: Array, order: int) -> Array:
     x, values = 2 * t - 1, np.empty((order + 1, *np.shape(t)))
     values[0], values[1] = 1, x
     for n in range(2, order):  # as legendre.legvander, in half the time
-        step = x * values[n - 1]
-        values[n] = step + (step - values[n - 2]) * ((n - 1) / n)
+        step = np.multiply(x, values[n - 1], out=values[n, ...])
+        step *= (2 * n - 1) / n
+        step -= values[n - 2] * ((n - 1) / n)
     return values[:order].transpose(*range(1, values.ndim), 0)
 
 

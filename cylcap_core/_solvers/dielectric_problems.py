@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -134,7 +134,8 @@ class Assembly(Problem):
         assert isinstance(system, PanelSystem)
         loads, (places, amounts) = self._members(system) * self.floating, self.sources
         potential = np.zeros((len(loads), 1 + len(self.directions)))
-        field = np.tile(np.r_[np.zeros(self.layout.count + 1), self.directions], (len(loads), 1))
+        field = np.zeros((len(loads), self.layout.count + potential.shape[1]), complex)
+        field[:, self.layout.count + 1 :] = self.directions
         if len(places):
             potential[:, 0] = system.from_sources(self.green.potential, places)[0] @ amounts
             across, up = system.from_sources(self.green.field, places) @ amounts
@@ -143,7 +144,7 @@ class Assembly(Problem):
         if centred:
             potential[:, 1:] -= loads @ potential[loads.argmax(axis=0), 1:]
         outer = system.load(potential, field[:, self.layout.count :])
-        return system.solve(-1, np.c_[loads, outer]), field
+        return system.solve(-1, np.hstack([loads, outer])), field
 
     def modes(self, system: System) -> list[Mode]:
         return self.modes_with_field(system)[:-1]
@@ -178,8 +179,8 @@ class Assembly(Problem):
 
     def parts(self, numbers: Array) -> Numbers:
         count, given, ways = self.layout.count, len(self.layout.charges), len(self.directions)
-        sizes = np.cumsum([count**2, count if given else 0, given])
-        matrix, induced, reaction, dipoles = np.split(numbers, sizes)
+        edges = accumulate([0, count**2, count if given else 0, given, ways**2])
+        matrix, induced, reaction, dipoles = (numbers[a:b] for a, b in pairwise(edges))
         return Numbers(matrix.reshape(count, count), induced, reaction, dipoles.reshape(ways, ways))
 
     def _least_polarizability(self) -> float:
@@ -188,7 +189,7 @@ class Assembly(Problem):
     def scales(self, numbers: Array) -> Array:
         matrix, induced, reaction, dipoles = self.parts(numbers)
         largest = max(np.abs(dipoles).max(), self._least_polarizability())
-        given = np.maximum(np.abs(np.r_[induced, reaction]), 0.01)
+        given = np.maximum(np.abs(np.append(induced, reaction)), 0.01)
         return np.concatenate([entry_scales(matrix), given, np.full(dipoles.size, largest)])
 
     def rounding(self, numbers: Array) -> float:

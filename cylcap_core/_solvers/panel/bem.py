@@ -65,7 +65,7 @@ def _averaged(kernel: kernels.Kernel, elements: Panels, base: float) -> Array:
     i, j = np.nonzero(close & (rank[:, None] <= rank))
     targets, sources = elements.take(i), elements.take(np.repeat(j, len(_NEAR)))
     anchor, offset = np.repeat(targets.anchor, len(_NEAR)), targets.columns().offset(_NEAR).ravel()
-    moments = near_moments(kernel, anchor, offset, sources, 7, base)
+    moments = near_moments(kernel, np.arange(len(anchor)), anchor, offset, sources, 7, base)
     potentials = moments[..., 0] / np.repeat(centre[j].real, len(_NEAR))
     means = potentials.reshape(-1, len(i), len(_NEAR)) * _shares(targets, _NEAR, _NEAR_WEIGHTS)
     matrix[:, i, j] = matrix[:, j, i] = means.sum(axis=2)

@@ -14,7 +14,7 @@ from cylcap_core._numerics.quadrature import gauss
 from cylcap_core._solvers import progress
 from cylcap_core._solvers.equations import Surface, System
 from cylcap_core._solvers.panel import hodlr, kernels, symmetry
-from cylcap_core._solvers.panel.influence import along, blocks, influence, kernel_matrix, nodes
+from cylcap_core._solvers.panel.influence import blocks, influence, kernel_matrix, nodes
 from cylcap_core._solvers.panel.mesh import Mesher
 from cylcap_core._solvers.panel.panels import Panels
 from cylcap_core._validate import Array
@@ -22,6 +22,7 @@ from cylcap_core._validate import Array
 ORDERS = (4, 24)
 MAX_UNKNOWNS = 40_000
 DENSE = 2000  # more unknowns than this are solved hierarchically
+_NONE = np.arange(0)
 
 
 def typical_error(order: int) -> float:
@@ -49,7 +50,9 @@ class PanelSystem(System):
         self.charge = self._metal.astype(float)
         # Close to the plane, a source and its image must be subtracted inside the kernel.
         metal = self.points[self._metal]
-        self._narrow = self._mirror and bool((metal.imag < 0.005 * metal.real).any())
+        self._narrow = self._mirror and bool(
+            (metal.imag < (0.005 if order > 9 else 1e-4) * metal.real).any()
+        )
 
         # The free charge at a node is mean * (its charge + contrast * the mean normal field).
         t, weights = gauss(order)
@@ -57,46 +60,50 @@ class PanelSystem(System):
         self._normal, self._mean = 1j * columns.tangent(t).ravel(), np.repeat(mean, order)
         contrast = (self._media.jump / mean / (4 * np.pi))[:, None]
         self._contrast = (contrast * columns.area(t, green.rings) * weights).ravel()
+        self._sheets = np.flatnonzero(self._metal & (self._contrast != 0))  # between two media
         self._inverses: dict[int, hodlr.Inverse] = {}
 
     def _influence(self, kernel: kernels.Kernel, rows: Array, panels: Panels) -> Array:
         anchor, offset = self._nodes[0][rows], self._nodes[1][rows]
         return influence(kernel, anchor, offset, panels, self._order, self._base)
 
-    def _with_images(self, kernel: kernels.Kernel, rows: Array, panels: Array) -> Array:
-        """The kernel's outputs. With a mirror: those less the images', then the images' own."""
+    def _conditions(self, held: Array, crossed: Array, panels: Panels) -> Array:
+        """The potential at the nodes `held`, then contrast * the mean normal field at `crossed`.
+
+        With a mirror there are two matrices: the panels' less their images', and the images' own.
+        """
+        if self._narrow and len(held):
+            parts = [self._influence(self._green.mirrored_potential, held, panels)]
+            if len(crossed):
+                parts.append(self._conditions(held[:0], crossed, panels))
+            return np.hstack(parts)
+        kernel, rows = self._green.potential, np.concatenate([held, crossed])
+        if len(crossed):
+            normal = self._normal[rows] * self._contrast[rows]
+            flux = kernels.Flux(self._green.field, normal, len(held))
+            kernel = kernel._replace(symmetric=False, flux=flux)
         if not self._mirror:
-            return self._influence(kernel, rows, self._panels.take(panels))
-        chosen = self._panels.take(panels)
-        both = Panels.join([chosen, chosen.mirrored().raised(-2 * self._base)])
-        direct, image = np.split(self._influence(kernel, rows, both), 2, axis=2)
-        return np.concatenate([direct - image, image])
-
-    def _potentials(self, rows: Array, panels: Array) -> Array:
-        if self._narrow:
-            return self._influence(self._green.mirrored_potential, rows, self._panels.take(panels))
-        return self._with_images(self._green.potential, rows, panels)
-
-    def _fluxes(self, rows: Array, panels: Array) -> Array:
-        """Contrast * the mean normal field at the nodes `rows`, from the nodes of `panels`."""
-        normal = self._normal[rows] * self._contrast[rows]
-        return along(self._with_images(self._green.field, rows, panels), normal)
+            return self._influence(kernel, rows, panels)
+        both = Panels.join([panels, panels.mirrored().raised(-2 * self._base)])
+        matrices = self._influence(kernel, rows, both).reshape(len(rows), 2, -1).swapaxes(0, 1)
+        matrices[0] -= matrices[1]
+        return matrices
 
     def _nodes_of(self, panels: Array) -> Array:
         found = panels[..., None] * self._order + np.arange(self._order)
-        return np.asarray(found.reshape(*panels.shape[:-1], -1))
+        return np.asarray(found.reshape(*panels.shape[:-1], panels.shape[-1] * self._order))
 
-    def _matrices(self, targets: Array, panels: Array) -> Array:
-        """The equations on `targets` in the unknowns of `panels`: odd, then the image's if any."""
+    def _matrices(self, targets: Array, panels: Array, sheets: Array = _NONE) -> Array:
+        """The equations on `targets` in the unknowns of `panels`, then the fluxes at `sheets`."""
         rows, columns = self._nodes_of(targets), self._nodes_of(panels)
         metal = self._metal[rows]
-        if metal.all():
-            return self._potentials(rows, panels)
-        matrices = np.empty((2 if self._mirror else 1, len(rows), len(columns)))
-        matrices[:, metal] = self._potentials(rows[metal], panels)
-        fluxes = self._fluxes(rows[~metal], panels)
-        fluxes[0] += rows[~metal, None] == columns
-        matrices[:, ~metal] = fluxes
+        held, crossed = rows[metal], rows[~metal]
+        matrices = self._conditions(
+            held, np.concatenate([crossed, sheets]), self._panels.take(panels)
+        )
+        if len(crossed):
+            matrices[0, len(held) : len(rows)] += crossed[:, None] == columns
+            matrices[:, np.argsort(~metal, kind="stable")] = matrices[:, : len(rows)].copy()
         return matrices
 
     def _with_sign(self, matrices: Array, sign: int) -> Array:
@@ -115,9 +122,13 @@ class PanelSystem(System):
             return self._all[None]
         return symmetry.copies(self._panels, self._media, upright_only=self._mirror)
 
+    @property
+    def _small(self) -> bool:
+        return len(self.owner) ** 2 <= DENSE**2 * len(self._copies)
+
     @cached_property
     def _dense(self) -> Array:
-        return self._matrices(self._copies[0], self._copies.ravel())
+        return self._matrices(self._copies[0], self._copies.ravel(), self._sheets)
 
     @property
     def image(self) -> Array:  # type: ignore[override]
@@ -126,8 +137,8 @@ class PanelSystem(System):
     def _inverse(self, sign: int) -> hodlr.Inverse:
         size, done = len(self.owner), 0.0
         progress.report(f"solving for {size} unknowns")
-        if size**2 <= DENSE**2 * len(self._copies):
-            matrix = self._with_sign(self._dense, sign)
+        if self._small:
+            matrix = self._with_sign(self._dense[:, : size // len(self._copies)], sign)
             return symmetry.inverse(matrix, self._nodes_of(self._copies))
 
         def block(targets: Array, panels: Array) -> Array:
@@ -165,15 +176,16 @@ class PanelSystem(System):
         return kernel_matrix(kernel, *self._nodes, sources, self._base)
 
     @cached_property
-    def _sheets(self) -> tuple[Array, Array]:
-        """The nodes on sheets that lie between two different media, and their `_fluxes`."""
-        rows = np.flatnonzero(self._metal & (self._contrast != 0))
-        return rows, self._fluxes(rows, self._all) if len(rows) else np.empty(0)
+    def _sheet_fluxes(self) -> Array:
+        if self._small:
+            return self._dense[:, -len(self._sheets) :]
+        return self._matrices(_NONE, self._copies.ravel(), self._sheets)
 
     def free(self, sign: int, x: Array, field: Array | None = None) -> Array:
-        free, (rows, fluxes) = x * self.charge[:, None], self._sheets
+        free, rows = x * self.charge[:, None], self._sheets
         if len(rows):
-            free[rows] += self._with_sign(fluxes, sign) @ x
+            columns = self._nodes_of(self._copies.ravel())
+            free[rows] += self._with_sign(self._sheet_fluxes, sign) @ x[columns]
             free[rows] += 0 if field is None else self._outer_flux(field)[rows]
         return np.asarray(free * self._mean[:, None])
 

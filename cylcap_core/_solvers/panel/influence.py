@@ -1,7 +1,7 @@
 """Integrals of a kernel over panels that carry polynomial charge.
 
 The unknowns are the charges at each panel's Gauss nodes. Seen from afar they act as points. Nearer,
-the polynomial through them is spread over three times as many points. For a target on or next to a
+the polynomial through them is spread over about twice as many points. For a target on or next to a
 panel, it is integrated on layers that shrink towards the target.
 
 Heights are counted from z = `base`, so that a thin body far from its mirror keeps its thickness.
@@ -9,21 +9,23 @@ Heights are counted from z = `base`, so that a thin body far from its mirror kee
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from cylcap_core._numerics.quadrature import expansion, gauss, polynomials
-from cylcap_core._solvers.panel.kernels import Kernel
+from cylcap_core._solvers.panel.kernels import Function, Kernel
 from cylcap_core._solvers.panel.panels import Panels
 from cylcap_core._validate import Array
 
-_BLOCK = 16_000  # kernel values at a time: the temporaries then stay in the processor's cache
+_BLOCK = 7_000  # kernel values at a time: the temporaries then stay in the processor's cache
 _SHRINK = 4.0
+_ENDS = np.array([0.0, 1.0])
 # Limits on the sum of a target's distances from t = 0 and t = 1. A crowded panel is never longer
 # than a gap next to it, so no cancellation magnifies its error.
-_NEAR, _FAR, _FAR_IF_CROWDED = 1.25, 3.0, 2.2
+_NEAR, _FAR, _FAR_IF_CROWDED = 1.25, 2.5, 2.2
 
 
 def nodes(panels: Panels, order: int) -> tuple[Array, Array]:
@@ -37,10 +39,15 @@ def blocks(count: int, width: int, entries: int = _BLOCK) -> Iterator[slice]:
     return (slice(i, i + step) for i in range(0, max(count, 1), step))
 
 
-def along(fields: Array, normal: Array) -> Array:
-    """The components along each target's `normal` of outputs that come in pairs E_r, E_z."""
-    normal = normal.reshape(normal.shape + (1,) * (fields.ndim - 2))
-    return np.asarray(fields[::2] * normal.real + fields[1::2] * normal.imag)
+def _runs(kernel: Kernel, rows: Array, width: int) -> Iterator[tuple[slice, Function]]:
+    """Blocks of the ascending target numbers `rows`, each with the function that they want."""
+    flux, step = kernel.flux, max(1, _BLOCK // max(width, 1))
+    plain = len(rows) if flux is None else int(rows.searchsorted(flux.first))
+    for start in range(0, plain or flux is None, step):
+        yield slice(start, min(start + step, plain)), kernel.values
+    for start in range(plain, len(rows), step):
+        some = slice(start, start + step)
+        yield some, partial(flux.values, rows[some])
 
 
 def within(points: Array, panels: Panels, radius: Array) -> tuple[Array, Array]:
@@ -67,12 +74,12 @@ def kernel_matrix(
     """The kernel between all targets and all sources: shape (outputs, targets, sources)."""
     places, matrix = sources[0] + 1j * base + sources[1], np.empty(0)
     square = kernel.symmetric and all(map(np.array_equal, (anchor, offset), sources))
-    for rows in blocks(len(anchor), len(places)):
+    for rows, function in _runs(kernel, np.arange(len(anchor)), len(places)):
         a, o = anchor[rows, None], offset[rows, None]
         columns = slice(rows.start if square else 0, None)
         apart = a - sources[0][columns]
         apart += o - sources[1][columns]
-        values = kernel(a + 1j * base + o, places[columns], apart)
+        values = function(a + 1j * base + o, places[columns], apart)
         if not rows.start:
             matrix = np.empty((len(values), len(anchor), len(places)))
         matrix[:, rows, columns] = values
@@ -88,17 +95,27 @@ def _girth(kernel: Kernel, panels: Panels, places: Array) -> Array:
 
 @cache
 def _layer_rules(order: int) -> tuple[Array, Array]:
-    """Nodes and weights: a column for an ordinary layer, and one for a layer from a logarithm."""
+    """Nodes and weights, for a layer that ends at 1.
+
+    The columns are for one that starts at 1 / _SHRINK, at 0, and at a logarithm in 0.
+    """
     x, w = gauss(order + 2)
     crowded, weights = x**5, 5 * x**4 * w
     # Move a little weight between the first two nodes, so that ln x is integrated exactly.
     logs = np.log(crowded)
     weights[:2] += np.array([1, -1]) * (-1 - logs @ weights) / (logs[0] - logs[1])
-    return np.c_[x, crowded], np.c_[w, weights]
+    width = 1 - 1 / _SHRINK
+    return np.c_[1 - width * x, x, crowded], np.c_[width * w, w, weights]
 
 
 def near_moments(
-    kernel: Kernel, anchor: Array, offset: Array, panels: Panels, order: int, base: float
+    kernel: Kernel,
+    rows: Array,
+    anchor: Array,
+    offset: Array,
+    panels: Panels,
+    order: int,
+    base: float,
 ) -> Array:
     """Integrals over t of kernel * girth * Legendre polynomial, for target i and panel i.
 
@@ -107,7 +124,7 @@ def near_moments(
     """
     target, local = anchor + 1j * base + offset, (anchor - panels.anchor) + offset
     singular = panels.parameter(local)
-    foot = np.clip(singular.real, 1e-17, 1)
+    foot = singular.real.clip(1e-17, 1)
     foot_offset = panels.offset(foot)
     lift = local - foot_offset
     on_panel = np.abs(lift) <= 1e-13 * np.abs(local)
@@ -117,44 +134,43 @@ def near_moments(
     if kernel.mirrored:
         scale = np.minimum(scale, np.abs(target.imag) + 1e-7 * panels.length)
     speed = panels.length * panels.power * foot ** (panels.power - 1)
-    smooth = np.clip(scale / speed, 1e-12, np.where(panels.power == 1, 1, foot))
+    smooth = np.minimum(np.maximum(scale / speed, 1e-12), np.where(panels.power == 1, 1, foot))
     floor = 10 ** -min(order / 6, 2) * smooth
     finest = np.where(on_panel, floor, np.abs(singular - foot) + 1e-15 * foot)
 
-    # One column for each layer on each side of each foot.
-    span = np.stack([-foot, 1 - foot], axis=1).ravel()
-    depth = np.log(np.maximum(np.abs(span) / np.repeat(finest, 2), 1)) / np.log(_SHRINK)
-    count = np.where(np.abs(span) > 1e-16, np.floor(depth + 0.5).astype(int) + 1, 0)
-    side = np.repeat(np.arange(len(span)), count)
-    layer = np.arange(len(side)) - (np.cumsum(count) - count)[side]
-    outer, last = span[side] * _SHRINK**-layer, layer == count[side] - 1
-    inner = np.where(last, 0, outer / _SHRINK)
-    rule = (last & on_panel[side // 2]).astype(int)
+    # One column for each layer on each side of each foot: NumPy is fastest with the long axis last.
+    span = (_ENDS - foot[:, None]).ravel()
+    depth = np.log(np.maximum(np.abs(span) / finest.repeat(2), 1)) / math.log(_SHRINK)
+    count = (depth + 1.5).astype(int) * (np.abs(span) > 1e-16)
+    side, starts = np.arange(len(span)).repeat(count), count.cumsum() - count
+    layer, pair = np.arange(len(side)) - starts[side], side // 2
+    outer = span[side] * _SHRINK**-layer
+    rule = np.where(layer == count[side] - 1, 1 + on_panel[pair], 0)
 
     x, w = _layer_rules(order)
     source = panels.anchor + 1j * base + foot_offset
-    parts = []
-    for some in blocks(len(side), len(x)):  # NumPy is fastest with the long axis last
-        i, width = side[some] // 2, outer[some] - inner[some]
-        step, chosen = inner[some] + width * x.take(rule[some], 1), panels.take(i)
-        moved = chosen.displacement(foot[i], step)
+    moments = []
+    for some, function in _runs(kernel, rows[pair], len(x)):
+        i, step = pair[some], x.take(rule[some], 1) * outer[some]
+        chosen, feet = panels.take(i), foot[i]
+        moved = chosen.displacement(feet, step)
         places = source[i] + moved
-        values = kernel(target[i], places, lift[i] - moved)
-        values *= np.abs(width) * w.take(rule[some], 1) * _girth(kernel, chosen, places)
-        parts.append(np.einsum("kqr,qrp->kpr", values, polynomials(foot[i] + step, order)))
-    starts = (np.cumsum(count) - count)[::2]
-    return np.add.reduceat(np.concatenate(parts, axis=2), starts, axis=2).swapaxes(1, 2)
+        values = function(target[i], places, lift[i] - moved)
+        values *= w.take(rule[some], 1) * np.abs(outer[some]) * _girth(kernel, chosen, places)
+        moments.append(np.einsum("kqr,qrp->kpr", values, polynomials(feet + step, order)))
+    return np.add.reduceat(np.concatenate(moments, axis=2), starts[::2], axis=2).swapaxes(1, 2)
 
 
 @cache
 def _fine_rule(order: int) -> tuple[Array, Array]:
-    """Three times the nodes, and their weights for each Legendre polynomial."""
-    t, weights = gauss(3 * order)
+    """About twice the nodes, and their weights for each Legendre polynomial."""
+    t, weights = gauss(2 * order + 2)
     return t, polynomials(t, order) * weights[:, None]
 
 
 def _middle_moments(
     kernel: Kernel,
+    row: Array,
     targets: tuple[Array, Array],
     panels: Panels,
     panel: Array,
@@ -168,11 +184,11 @@ def _middle_moments(
     offsets = panels.offset(t)
     places = panels.anchor + 1j * base + offsets
     girth, parts = _girth(kernel, panels, places), []
-    for rows in blocks(len(panel), len(t)):
+    for rows, function in _runs(kernel, row, len(t)):
         anchor, offset, i = targets[0][rows, None], targets[1][rows, None], panel[rows]
         apart = offsets[i]
         np.subtract((anchor - panels.anchor[i]) + offset, apart, out=apart)
-        values = kernel(anchor + 1j * base + offset, places[i], apart)
+        values = function(anchor + 1j * base + offset, places[i], apart)
         if kernel.rings:
             values *= girth[i]
         parts.append(values @ weights)
@@ -198,8 +214,8 @@ def influence(
             continue
         targets = anchor[row], offset[row]
         if chosen is close_by:
-            moments = near_moments(kernel, *targets, panels.take(panel), order, base)
+            moments = near_moments(kernel, row, *targets, panels.take(panel), order, base)
         else:
-            moments = _middle_moments(kernel, targets, panels, panel, order, base)
+            moments = _middle_moments(kernel, row, targets, panels, panel, order, base)
         by_panel[:, row, panel] = moments @ expansion(order) / girth[panel]
     return matrix

@@ -2,9 +2,8 @@
 
 A point is the complex number r + iz, or x + iy in a cross-section.
 
-A ring's potential is 1 / AGM(a, b), the arithmetic-geometric mean of its farthest and nearest
-distances. A few steps of that mean cost far less than a library's elliptic integrals, which are
-kept for the targets that nearly touch the ring.
+A ring's potential is a complete elliptic integral, or equally 1 / AGM(a, b): the
+arithmetic-geometric mean of its farthest and nearest distances.
 """
 
 from __future__ import annotations
@@ -14,12 +13,33 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy.special import ellipe, ellipkm1
 
 from cylcap_core._validate import Array
 
-_STEPS = 5  # of the mean; they give every digit if (b / a)**2 > _TOUCHING
-_TOUCHING = 1e-6
+Function = Callable[[Array, Array, Array], Array]
+
+_STEPS = 5  # of the mean, before it is asked whether more are needed
+# Below m = _SMALL, K - E would lose two digits, and (K - E) / m comes from its power series.
+_SMALL, _TERMS = 0.01, np.arange(1, 9)
+_SERIES = np.pi * np.cumprod((1 - 0.5 / _TERMS) ** 2) * _TERMS / (2 * _TERMS - 1)
+
+
+class Flux(NamedTuple):
+    """A field's component along a `normal` for each target. It is wanted from the `first` on."""
+
+    field: Function
+    normal: Array
+    first: int
+
+    def values(self, rows: Array, target: Array, source: Array, apart: Array) -> Array:
+        """The one output at the targets `rows`."""
+        normal, fields = self.normal[rows].reshape(target.shape), self.field(target, source, apart)
+        fields[0] *= normal.real
+        fields[1] *= normal.imag
+        fields[0] += fields[1]
+        return fields[:1]
 
 
 class Kernel(NamedTuple):
@@ -29,10 +49,11 @@ class Kernel(NamedTuple):
     subtraction would give it. It stacks its outputs, however many, along a new first axis.
     """
 
-    values: Callable[[Array, Array, Array], Array]
+    values: Function
     symmetric: bool = False  # in the target and the source
     rings: bool = True  # the sources circle the axis; otherwise they are lines
     mirrored: bool = False  # it is also singular at the source's image in z = 0
+    flux: Flux | None = None  # what the last targets get in its place
 
     def __call__(self, target: Array, source: Array, apart: Array) -> Array:
         return self.values(target, source, apart)
@@ -71,31 +92,15 @@ def squared_distances(target: Array, source: Array, apart: Array) -> tuple[Array
     return near, near + far
 
 
-def _mean(near: Array, far: Array, spread: Array | None = None) -> Array:
-    """1 / AGM. To `spread` is added (K - E) / K * far, but for its first term (far - near) / 2."""
-    a, b = np.sqrt(far), np.sqrt(near)
-    work = np.empty_like(a)  # most of a solve is spent here, so nothing else is allocated
-    for step in range(_STEPS):
-        if spread is not None:
-            np.square(np.subtract(a, b, out=work), out=work)
-            work *= 2.0**step / 4
-            spread += work
-        np.multiply(a, b, out=work)
-        a += b
-        a *= 0.5
-        np.sqrt(work, out=b)
-    a += b
-    return np.asarray(np.divide(2, a, out=a))
-
-
 @partial(Kernel, symmetric=True)
 def potential(target: Array, source: Array, apart: Array) -> Array:
     """The potential of a ring in free space."""
     near, far = squared_distances(target, source, apart)
-    values, close = _mean(near, far), near < _TOUCHING * far
-    if close.any():
-        values[close] = 2 / np.pi * ellipkm1(near[close] / far[close]) / np.sqrt(far[close])
-    return values[None]
+    near /= far
+    values = ellipkm1(near, out=near)
+    values *= 2 / np.pi
+    values /= np.sqrt(far, out=far)
+    return np.asarray(values[None])
 
 
 def _mean_and_increment(a: Array, b: Array, da: Array, db: Array) -> tuple[Array, Array]:
@@ -128,15 +133,14 @@ def mirrored_potential(target: Array, source: Array, apart: Array) -> Array:
 
 def elliptic(near: Array, far: Array) -> tuple[Array, Array, Array]:
     """K, (K - E) / m and E for the parameter m = 1 - near / far, each times 2 / (pi sqrt(far))."""
-    spread, width = np.zeros_like(near), far - near
-    k = _mean(near, far, spread)
-    d = k * (0.5 + spread / (width + 1e-300))
-    e = k - d * width / far
-    if (close := near < _TOUCHING * far).any():
-        ratio, factor = near[close] / far[close], 2 / np.pi / np.sqrt(far[close])
-        e[close] = factor * ellipe(1 - ratio)
-        k[close] = factor * ellipkm1(ratio)
-        d[close] = (k[close] - e[close]) / (1 - ratio)
+    ratio, factor = near / far, 2 / np.pi / np.sqrt(far)
+    m = 1 - ratio
+    k, e = ellipkm1(ratio), ellipe(m)
+    d = (k - e) / (m + 1e-300)
+    if (small := m < _SMALL).any():
+        d[small] = polyval(m[small], _SERIES)
+    for integral in (k, d, e):
+        integral *= factor
     return k, d, e
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,10 +71,7 @@ def _vertex(point: complex, leaving: list[Piece], mirror: float | None) -> Verte
     exponent = wedges.exponent(leaving)
     media = {eps for piece in leaving for eps in (piece.left, piece.right)} - {METAL}
     contrast = math.log10(max(media) / min(media))
-    if (
-        min(angle for _, (angle, _) in wedges.sectors_round(leaving)) < wedges.CUSP
-        and exponent >= 1
-    ):
+    if exponent >= 1 and min(a for _, (a, _) in wedges.sectors_round(leaving)) < wedges.CUSP:
         # The two sides of a cusp are soon within rounding of each other, so nodes must keep out.
         return Vertex(exponent, 1.0, (1 + contrast, 0.1 if contrast else 0.0))
     if exponent == wedges.WEAKEST:
@@ -93,12 +89,33 @@ def _vertex(point: complex, leaving: list[Piece], mirror: float | None) -> Verte
     return Vertex(exponent, power, (-0.6, 0.18) if contrast else (-0.55, 0.11))
 
 
+def _halves(pieces: Sequence[Piece]) -> tuple[list[Piece], dict[complex, list[Piece]]]:
+    """Each piece forwards and then backwards, and those of them that leave each vertex."""
+    halves, leaving = [half for p in pieces for half in (p, _reversed(p))], defaultdict(list)
+    for half in halves:
+        leaving[half.curve.start].append(half)
+    return halves, leaving
+
+
 def corners(pieces: Sequence[Piece]) -> Array:
     """The points of bodies in free space at which the charge is not smooth."""
-    leaving = defaultdict(list)
-    for half in (half for piece in pieces for half in (piece, _reversed(piece))):
-        leaving[half.curve.start].append(half)
+    leaving = _halves(pieces)[1]
     return np.array([p for p, paths in leaving.items() if not wedges.is_smooth(paths)], complex)
+
+
+def _shrunk(edges: list[float], longest: float) -> list[float]:
+    """The edges, with the first panel cut at a third until it is no longer than `longest`."""
+    edges = edges.copy()
+    while edges[1] > longest:
+        edges.insert(1, edges[1] / 3)
+    return edges
+
+
+def _ends(edges: list[list[float]]) -> tuple[Array, Array, Array]:
+    """For each panel between the edges of all the halves: its half, its start and its end."""
+    half = np.arange(len(edges)).repeat([len(row) - 1 for row in edges])
+    low, high = ([s for row in edges for s in row[part]] for part in (slice(-1), slice(1, None)))
+    return half, np.array(low), np.array(high)
 
 
 def _closes_nearby(clearance: Array) -> Array:
@@ -129,10 +146,7 @@ class Mesher:
         clearances: Callable[[Array], Array] | None = None,
     ) -> None:
         self._to_others = clearances
-        self._halves = [half for piece in pieces for half in (piece, _reversed(piece))]
-        leaving = defaultdict(list)
-        for half in self._halves:
-            leaving[half.curve.start].append(half)
+        self._halves, leaving = _halves(pieces)
         vertices = {point: _vertex(point, paths, mirror) for point, paths in leaving.items()}
         self._vertices = [vertices[half.curve.start] for half in self._halves]
         self._own = Bundle([half.curve for half in self._halves])
@@ -204,8 +218,14 @@ class Mesher:
 
     def _split(self) -> list[list[float]]:
         """The edges that each half needs whatever the number of nodes."""
-        edges = [[0.0, length / 2] for length in self._lengths.tolist()]
-        half, low, high = np.arange(len(edges)), np.zeros(len(edges)), self._lengths / 2
+        # A first panel that is this long beside another corner's distance would fail `_too_long`.
+        longest = np.empty(len(self._halves))
+        for rows in blocks(len(longest), len(self._corners), 100_000):
+            apart = np.abs(self._starts[rows, None] - self._corners)
+            longest[rows] = 2.3 * apart.min(axis=1, where=apart > 0, initial=np.inf)
+        limits = zip(self._lengths.tolist(), longest.tolist(), strict=True)
+        edges = [_shrunk([0.0, length / 2], max(most, 1e-14 * length)) for length, most in limits]
+        half, low, high = _ends(edges)
         while len(half):
             split = self._too_long(half, low, high) & (high - low > 1e-14 * self._lengths[half])
             half, low, high = half[split], low[split], high[split]
@@ -220,9 +240,7 @@ class Mesher:
         for half, vertex, scale, edges in zip(
             self._halves, self._vertices, self._scales.tolist(), self._edges, strict=True
         ):
-            longest, edges = scale * vertex.last_panel(order), edges.copy()
-            while edges[1] > longest:
-                edges.insert(1, edges[1] / 3)
+            edges = _shrunk(edges, scale * vertex.last_panel(order))
             if not isinstance(half.curve, Segment):
                 edges = half.curve.resolve(np.array(edges), order).tolist()
             graded.append(edges)
@@ -233,8 +251,7 @@ class Mesher:
 
     def mesh(self, order: int) -> tuple[Panels, Media]:
         graded, own = self._graded(order), self._own
-        half = np.repeat(np.arange(len(graded)), [len(edges) - 1 for edges in graded])
-        low, high = np.array([pair for edges in graded for pair in pairwise(edges)]).T.copy()
+        half, low, high = _ends(graded)
         rows = [
             (INTERFACE if h.conductor is None else h.conductor, h.left, h.right, *vertex[:2])
             for h, vertex in zip(self._halves, self._vertices, strict=True)
