@@ -9,26 +9,27 @@ overhang measured in gaps it hardly depends on the gap or on eps_r, so that few 
 """
 
 import json
+import math
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from scipy.linalg import block_diag
 
 from cylcap_core._api.cylinders import cylinder, pair
 from cylcap_core._api.plates import Slab, plates
 from cylcap_core._api.result import AccuracyWarning
+from cylcap_core._numerics.log_series import LogSeries, nodes
 from cylcap_core._validate import Floats
 
 _RTOL = 1e-7
 _CAPACITANCE_TAIL, _FORCE_TAIL = 2e-7, 1e-5  # bounds on the last coefficient of any piece
+_TAILS = (_CAPACITANCE_TAIL, _CAPACITANCE_TAIL, _FORCE_TAIL)
 _SQUARE_RTOL, _SQUARE_TAIL = 3e-4, 5e-4
 _SLAB_RTOL, _SLAB_TAIL = 1e-3, 5e-4
 
@@ -44,17 +45,20 @@ class Axis:
     nodes: tuple[int, ...]
     knee: float | None = None
 
-    def points(self) -> Floats:
-        breaks = np.array(self.breaks, dtype=float)
-        ends = np.log(breaks) if self.knee is None else breaks / (breaks + self.knee)
-        pieces = zip(pairwise(ends), self.nodes, strict=True)
-        u = np.concatenate([np.interp(chebyshev.chebpts1(n), (-1, 1), end) for end, n in pieces])
-        return np.asarray(np.exp(u) if self.knee is None else self.knee * u / (1 - u))
+    def _pieces(self) -> Iterator[tuple[float, float, int]]:
+        """Return each piece's ends and nodes, for a `LogSeries` in x or in exp(x / (x + knee))."""
+        ends = [x if self.knee is None else math.exp(x / (x + self.knee)) for x in self.breaks]
+        return zip(ends[:-1], ends[1:], self.nodes, strict=True)
 
-    def transform(self) -> Floats:
-        """Return the matrix that turns values at the points into coefficients."""
-        blocks = (chebyshev.chebvander(chebyshev.chebpts1(n), n - 1) for n in self.nodes)
-        return np.asarray(block_diag(*map(np.linalg.inv, blocks)))
+    def points(self) -> Floats:
+        w = np.concatenate([nodes(*piece) for piece in self._pieces()])
+        return w if self.knee is None else self.knee * np.log(w) / (1 - np.log(w))
+
+    def coefficients(self, values: Floats) -> Floats:
+        """Return the series through these values at the points, piece after piece."""
+        parts = zip(self._pieces(), np.split(values, np.cumsum(self.nodes)[:-1]), strict=True)
+        series = (LogSeries.through(low, high, part) for (low, high, _), part in parts)
+        return np.concatenate([each.coefficients for each in series])
 
 
 # In radii
@@ -81,39 +85,23 @@ def _pair(thickness: float) -> Floats:
     return np.array([result.capacitance, -result.matrix[:, 0, 1], pull])
 
 
-def _series(values: Floats, axes: Sequence[Axis]) -> Floats:
-    """Return the coefficients for `values`, indexed by quantity and then by each axis."""
-    for i, axis in enumerate(axes, start=1):
-        values = np.moveaxis(np.tensordot(axis.transform(), values, (1, i)), 0, i)
-    return values
-
-
-def _check_tail(series: Floats, i: int, axis: Axis, tails: Sequence[float]) -> None:
-    last = np.abs(series.take(np.cumsum(axis.nodes) - 1, i)).reshape(len(tails), -1).max(axis=1)
-    if not np.all(last < tails):
-        raise ArithmeticError(f"the calculator's series need more nodes on {axis}: {last}")
-
-
-def _packed(series: Floats, axes: Sequence[Axis]) -> dict[str, Any]:
-    return {"axes": [asdict(axis) for axis in axes], "coefficients": series.round(12).tolist()}
-
-
 def _table(values: Floats, axes: Sequence[Axis], tails: Sequence[float]) -> dict[str, Any]:
-    """Return the series for the logarithms of `values`."""
-    series = _series(np.log(values), axes)
+    """Return the series through `values`, which are indexed by quantity and then by each axis."""
+    series = values
     for i, axis in enumerate(axes, start=1):
-        _check_tail(series, i, axis, tails)
-    return _packed(series, axes)
-
-
-_TAILS = (_CAPACITANCE_TAIL, _CAPACITANCE_TAIL, _FORCE_TAIL)
+        series = np.apply_along_axis(axis.coefficients, i, series)
+    for i, axis in enumerate(axes, start=1):
+        last = np.abs(series.take(np.cumsum(axis.nodes) - 1, i)).reshape(len(tails), -1).max(axis=1)
+        if axis is not PERMITTIVITY and not np.all(last < tails):  # see _check_permittivity
+            raise ArithmeticError(f"the calculator's series need more nodes on {axis}: {last}")
+    return {"axes": [asdict(axis) for axis in axes], "coefficients": series.round(12).tolist()}
 
 
 def _discs() -> dict[str, Any]:
     thick = np.stack([_pair(thickness) for thickness in THICKNESS.points()], axis=1)
     return {
-        "flat": _table(_pair(0), [GAP], _TAILS),
-        "thick": _table(thick, [THICKNESS, GAP], _TAILS),
+        "flat": _table(np.log(_pair(0)), [GAP], _TAILS),
+        "thick": _table(np.log(thick), [THICKNESS, GAP], _TAILS),
     }
 
 
@@ -121,7 +109,7 @@ def _cylinders() -> dict[str, Any]:
     found = {}
     for name, hollow in (("solid", False), ("tube", True)):
         values = [cylinder(x, hollow=hollow, rtol=_RTOL).capacitance for x in LENGTH.points()]
-        found[name] = _table(np.array([values]), [LENGTH], _TAILS[:1])
+        found[name] = _table(np.log([values]), [LENGTH], _TAILS[:1])
     return found
 
 
@@ -131,8 +119,8 @@ def _squares() -> dict[str, Any]:
         for tau in (0, *SQUARE_THICKNESS.points())
     )
     return {
-        "flatSquare": _table(np.array([flat]), [SQUARE_GAP], [_SQUARE_TAIL]),
-        "thickSquare": _table(np.array([thick]), [SQUARE_THICKNESS, SQUARE_GAP], [_SQUARE_TAIL]),
+        "flatSquare": _table(np.log([flat]), [SQUARE_GAP], [_SQUARE_TAIL]),
+        "thickSquare": _table(np.log([thick]), [SQUARE_THICKNESS, SQUARE_GAP], [_SQUARE_TAIL]),
     }
 
 
@@ -151,7 +139,7 @@ def _check_permittivity() -> None:
     allowed = 1e-3 / (4 * gap)  # of the parallel-plate formula
     for thickness in (0, THICKNESS.breaks[-1]):
         line = _rim(gap, thickness / gap, np.array([WIDEST_OVERHANG / gap]), finer.points())
-        _check_tail(_series(line, [finer]), 1, finer, [allowed])
+        _table(line, [finer], [allowed])
 
 
 def _slab() -> dict[str, Any]:
@@ -159,12 +147,8 @@ def _slab() -> dict[str, Any]:
     axes = [SLAB_GAP, SLAB_THICKNESS, SLAB_OVERHANG, PERMITTIVITY]
     gaps, thicknesses, overhangs, permittivities = (axis.points() for axis in axes)
     values = [[_rim(gap, x, overhangs, permittivities) for x in thicknesses] for gap in gaps]
-    series = _series(np.array([values]), axes)
-    for i, axis in enumerate(axes[:-1], start=1):
-        _check_tail(series, i, axis, [_SLAB_TAIL])
-
     limits = {"overhang": WIDEST_OVERHANG, "squareGap": WIDEST_SQUARE_SLAB}
-    return {"slab": _packed(series, axes) | {"limits": limits}}
+    return {"slab": _table(np.array([values]), axes, [_SLAB_TAIL]) | {"limits": limits}}
 
 
 PARTS = {"discs": _discs, "cylinders": _cylinders, "squares": _squares, "slab": _slab}
