@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import json
 import os
 import re
 import subprocess
@@ -11,8 +10,6 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-
-import nbformat
 
 from cylcap_core._book import QUICK_START, cache, execute, jobs, links, notebooks, publish, sources
 from cylcap_core._book.repository import Repository, configured
@@ -65,22 +62,13 @@ def build(
         work = Path(folder)
         links.check(pages)
         report("Running the notebooks")
-        execute.compute(pages, source, work / "results", report, kept)
-        if students:
-            _drop_solutions(work / "results")
+        execute.compute(pages, source, work / "results", report, kept, students=students)
         report(f"Writing {len(pages)} pages")
         site = _write_pages(source, names, work, repository, kept, run_sphinx, students)
         if with_pdf:
             report("Printing the PDF")
             pdf.write(site, names, site / PDF_NAME)
         publish.publish(site, out)
-
-
-def _drop_solutions(results: Path) -> None:
-    """Take the solutions out of the notebooks that have run: all of the site is made from these."""
-    for path in results.rglob("*.ipynb"):
-        ran = nbformat.from_dict(json.loads(path.read_text("utf-8")))
-        path.write_text(json.dumps(notebooks.without_solutions(ran)), "utf-8")
 
 
 def _write_pages(

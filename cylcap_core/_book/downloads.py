@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from sphinx.application import Sphinx
 
 from cylcap_core._book import notebooks, repository, sources, wheel
@@ -33,7 +32,7 @@ def _offer_notebook(
         return
     address = os.environ.get(sources.ADDRESS)
     home = None if _for_students() else repository.configured(Path(app.srcdir), address)
-    ran = nbformat.from_dict(json.loads(executed(app, page)))
+    ran = notebooks.parse(executed(app, page))
     setup, chapter = repository.setup_code(home), sources.chapter_number(page)
     edition = notebooks.for_lab(ran, solutions=True, setup=setup, chapter=chapter)
     target = Path(app.outdir) / "_sources" / f"{name}.ipynb"

@@ -23,10 +23,10 @@ _USES_COMMANDS = re.compile(r"\b(cylcap|_book|_cli)\b|-m\W+cylcap_core|__main__"
 class _Notebook(jobs.Job):
     """Running one notebook. The result is the outputs alone, so it outlasts edits to the text."""
 
-    def __init__(self, path: Path, source: Path, results: Path) -> None:
+    def __init__(self, path: Path, source: Path, results: Path, students: bool = False) -> None:
         self.name = path.relative_to(source).as_posix()
         self._file, self._target = path.name, executed(results, path.relative_to(source))
-        self._notebook = notebooks.read(path)
+        self._notebook, self._students = notebooks.read(path), students
         notebooks.check_exercises(self._notebook, path.name)
         cells = enumerate(self._notebook.cells, start=1)
         self._code = {number: cell for number, cell in cells if cell.cell_type == "code"}
@@ -81,7 +81,8 @@ class _Notebook(jobs.Job):
             cell.outputs = nbformat.from_dict(outputs)
         self._notebook.metadata.setdefault("language_info", {"name": "python"})
         self._target.parent.mkdir(parents=True, exist_ok=True)
-        self._target.write_text(json.dumps(self._notebook), "utf-8")
+        ran = notebooks.without_solutions(self._notebook) if self._students else self._notebook
+        self._target.write_text(json.dumps(ran), "utf-8")
 
 
 class _Table(jobs.Job):
@@ -152,14 +153,18 @@ def compute(
     results: Path,
     report: Callable[[str], None],
     kept: cache.Cache | None = None,
+    *,
+    students: bool = False,
 ) -> None:
     """Compute what the pages show, and save it under ``results``.
 
-    The first cell to fail or to warn stops everything, with a BookError.
+    The first cell to fail or to warn stops everything, with a BookError. For `students` the
+    solutions run, but are not saved: all of the site is made from these results.
     """
     work: list[jobs.Job] = []
     if any(has_calculator(page) for page in pages):
         work += [_Table(part, results) for part in calculator_tables.PARTS]
     # The later chapters tend to be the slower, and a slow one should not start last.
-    work += [_Notebook(p, source, results) for p in reversed(pages) if sources.is_notebook(p)]
+    chapters = filter(sources.is_notebook, reversed(pages))
+    work += [_Notebook(page, source, results, students) for page in chapters]
     jobs.run(work, kept, report)

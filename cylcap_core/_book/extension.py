@@ -12,7 +12,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -104,7 +103,7 @@ def _substitute(app: Sphinx, name: str, source: list[str]) -> None:
         # Sphinx would keep four copies of every picture, so it gets a number in place of each.
         numbers = itertools.count()
         light = _PICTURE.sub(lambda _: f"base64,cylcap-{next(numbers)}", _executed(app, page))
-        edition = notebooks.for_book(nbformat.from_dict(json.loads(light)), name)
+        edition = notebooks.for_book(notebooks.parse(light), name)
         for cell in edition.cells:
             if cell.cell_type == "markdown":
                 cell.source = links.for_site(cell.source, page)

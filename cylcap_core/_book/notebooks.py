@@ -77,8 +77,8 @@ def _validated(written: str) -> Any:
 
 
 def parse(written: str) -> NotebookNode:
-    """Return the notebook that `text` wrote."""
-    notebook: NotebookNode = nbformat.reads(written, 4)
+    """Return a notebook that the build itself wrote, and so need not validate."""
+    notebook: NotebookNode = nbformat.v4.reads(written)
     return notebook
 
 

@@ -2,18 +2,16 @@
 
 import base64
 import html
-import json
 import mimetypes
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import nbformat
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
-from cylcap_core._book import execute, markdown, notebooks, numbering, sources
+from cylcap_core._book import markdown, notebooks, numbering, sources
 from cylcap_core._book.sources import BookError
 
 _FOLDED = {"hide-input", "hide-cell", "remove-input"}
@@ -46,13 +44,6 @@ def definition(item: Item, notebook: NotebookNode) -> NotebookNode:
         if re.search(rf'(<a id|\blabel)="{item.label}"', cell.source):
             return cell  # type: ignore[no-any-return]
     raise BookError(f"{item.page.name} has no {item.label}; run 'cylcap renumber'")
-
-
-def ran(results: Path, page: Path) -> NotebookNode:
-    """Return a notebook that has been run; `page` is relative to the source."""
-    written = execute.executed(results, page).read_text("utf-8")
-    notebook: NotebookNode = nbformat.from_dict(json.loads(written))
-    return notebook
 
 
 def shown(item: Item, notebook: NotebookNode) -> str:

@@ -79,7 +79,8 @@ def _chapters(
     ]
     to_run = sorted({page for page, cell in used if cell.cell_type == "code"})
     execute.compute(to_run, source, results, report, cache.Cache(source))
-    return chapters | {page: cells.ran(results, page.relative_to(source)) for page in to_run}
+    ran = {page: execute.executed(results, page.relative_to(source)) for page in to_run}
+    return chapters | {page: notebooks.parse(path.read_text("utf-8")) for page, path in ran.items()}
 
 
 def _sections(entries: Sequence[Entry], chapters: Chapters, is_key: bool) -> str:
