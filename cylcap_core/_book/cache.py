@@ -9,7 +9,6 @@ import functools
 import hashlib
 import os
 import sys
-import tempfile
 import time
 from importlib.metadata import distributions
 from pathlib import Path
@@ -17,6 +16,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from cylcap_core._book.sources import PACKAGE
+from cylcap_core._files import write_whole
 
 COMMANDS = ("_book", "_cli", "__main__.py")
 """The parts of the package that `import cylcap_core` and its public modules never reach."""
@@ -82,13 +82,7 @@ class Cache:
         """Keep a result. A cache that cannot be written only makes the next build slower."""
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-            handle, partial = tempfile.mkstemp(_SUFFIX, dir=self._folder)
-            try:
-                with open(handle, "wb") as file:
-                    file.writelines([digest(key, content).encode(), b"\n", content])
-                os.replace(partial, self._path(name))
-            finally:
-                Path(partial).unlink(missing_ok=True)
+            write_whole(self._path(name), digest(key, content).encode() + b"\n" + content)
 
     def prune(self) -> None:
         """Delete the entries, of any book, that have long been unused."""

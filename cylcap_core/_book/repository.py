@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-import yaml
-
-from cylcap_core._book import wheel
+from cylcap_core._book import sources, wheel
 from cylcap_core._book.sources import BookError
 
 NOTEBOOK_BRANCH = "notebooks"
@@ -68,12 +66,10 @@ class Repository(NamedTuple):
 
 def configured(source: Path, address: str | None = None) -> Repository | None:
     """Return the repository at `address`, or else the one that ``_config.yml`` names, if any."""
-    try:
-        config = yaml.safe_load((source / "_config.yml").read_text("utf-8")) or {}
-        settings = config.get("repository") or {}
-        url, branch = str(address or settings.get("url") or ""), str(settings.get("branch", "main"))
-    except (yaml.YAMLError, AttributeError) as error:
-        raise BookError(f"_config.yml cannot be read: {' '.join(str(error).split())}") from None
+    settings = sources.settings(source).get("repository") or {}
+    if not isinstance(settings, dict):
+        raise BookError("_config.yml cannot be read: 'repository' must hold a 'url'")
+    url, branch = str(address or settings.get("url") or ""), str(settings.get("branch", "main"))
     if not url:
         return None
     url = url.rstrip("/").removesuffix(".git")

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from cylcap_core._pickles import picklable
-from cylcap_core._validate import finite, positive
+from cylcap_core._validate import finite, positive, whole
 from cylcap_core.plots import _window
 from cylcap_core.plots._flux import MAX_LINES, Stream
 from cylcap_core.plots._section import (
@@ -280,8 +280,7 @@ def field_lines(
     >>> len(drawn.paths)
     10
     """
-    if not isinstance(lines, Integral) or not 1 <= lines <= MAX_LINES:
-        raise ValueError(f"lines must be a whole number from 1 to {MAX_LINES}; got {lines!r}")
+    lines = whole("lines", lines, 1, MAX_LINES)
     if starts is None and axes_of(result) == "xz":
         raise ValueError("lines of equal flux need a symmetry that placed bodies lack; give starts")
     flux = None if flux is None else positive("flux", flux)

@@ -5,7 +5,6 @@ import json
 import re
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from importlib.metadata import distribution
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -15,12 +14,13 @@ from cylcap_core._book.sheet import cells, choice
 from cylcap_core._book.sheet.cells import Item
 from cylcap_core._book.sheet.choice import Entry
 from cylcap_core._book.sources import BookError
+from cylcap_core._book.sphinx.assets import MATHJAX
 from cylcap_core._book.sphinx.typography import unbroken
 from cylcap_core._markup import rich_text
 
 _FILES = ("questions.html", "answers.html", "questions.pdf", "answers.pdf")
 # This build of MathJax draws its own glyphs and holds every extension, so it fetches nothing.
-_MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+_MATHJAX = MATHJAX / "tex-svg-full.js"
 _USES_EXAMPLE = re.compile(r"\bour\b|\bworked example\b", re.IGNORECASE)
 _PARAMETER = re.compile(r"(?m)^(\w+) *= *([^#\n]+?) *(?:# *(.*))?$")
 
@@ -140,8 +140,7 @@ def _document(source: Path, heading: str, body: str) -> str:
     own = ((config.get("sphinx") or {}).get("config") or {}).get("mathjax3_config") or {}
     options = {"enableMenu": False, "ignoreHtmlClass": "sheet", "processHtmlClass": "math"}
     settings = {"tex": own.get("tex", {}), "options": options, "svg": {"fontCache": "global"}}
-    mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX)))
-    scripts = f"MathJax = {json.dumps(settings)};\n{mathjax.read_text('utf-8')}"
+    scripts = f"MathJax = {json.dumps(settings)};\n{_MATHJAX.read_text('utf-8')}"
     scripts = re.sub(r"<(?=/script|!--|script)", r"\\x3c", scripts, flags=re.IGNORECASE)
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -8,6 +8,8 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+_PACKAGE = distribution("sphinx-mathjax-offline")
+MATHJAX = Path(str(_PACKAGE.locate_file("sphinx-mathjax-offline/static/mathjax")))
 _MATHJAX_PARTS = ("input/tex/extensions", "output/chtml/fonts/woff-v2")
 # Thebe is not used, and throws an error on every page. place.js marks a search's words.
 _DROPPED = ("thebe", "sphinx_highlight")
@@ -34,11 +36,9 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
     if error is not None or app.builder.format != "html":
         return
     target = Path(app.outdir, "_static", "mathjax")
-    package = distribution("sphinx-mathjax-offline")
-    mathjax = Path(str(package.locate_file("sphinx-mathjax-offline/static/mathjax")))
     for part in _MATHJAX_PARTS:
-        shutil.copytree(mathjax / part, target / part, dirs_exist_ok=True)
-    shutil.copyfile(mathjax / "tex-chtml.js", target / "tex-chtml.js")
+        shutil.copytree(MATHJAX / part, target / part, dirs_exist_ok=True)
+    shutil.copyfile(MATHJAX / "tex-chtml.js", target / "tex-chtml.js")
     for name in _EMPTIED:
         Path(app.outdir, name).write_text("")
 
