@@ -98,8 +98,7 @@ def _kept(pages: Sequence[Path], chapters: Sequence[Path]) -> list[Path]:
     linked = {
         file
         for chapter in chapters
-        for text in markdown.texts(chapter)
-        for _, file, _ in markdown.local_links(chapter, text)
+        for _, file, _ in markdown.local_links(chapter, markdown.texts(chapter))
     }
 
     def is_needed(page: Path) -> bool:

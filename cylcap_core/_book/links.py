@@ -4,15 +4,13 @@ import functools
 import html
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
-from myst_parser.mdit_to_docutils.base import default_slugify
+from markdown_it.tree import SyntaxTreeNode
+from myst_parser.mdit_to_docutils.base import compute_unique_slug
 
 from cylcap_core._book import bibliography, markdown, numbering
 from cylcap_core._book.sources import BookError
-
-_WORDS = ("text", "code_inline")  # the parts of a heading that make its anchor
 
 
 def is_citation(link: re.Match[str]) -> bool:
@@ -46,7 +44,7 @@ def citations(text: str) -> Iterator[re.Match[str]]:
 def cited(pages: Sequence[Path]) -> dict[tuple[Path, str], Path]:
     """Return a page that cites each work; a work is its bibliography page and its key."""
     return {
-        (numbering.target(page, link), link["label"]): page
+        (markdown.linked_file(page, link["page"]), link["label"]): page
         for page in pages
         for text in markdown.texts(page)
         for link in citations(text)
@@ -74,8 +72,7 @@ def broken(pages: Sequence[Path]) -> list[str]:
     everywhere = {name for page in pages for name in _targets(page)}
     faults = []
     for page in pages:
-        links = (link for text in markdown.texts(page) for link in markdown.local_links(page, text))
-        for address, file, anchor in links:
+        for address, file, anchor in markdown.local_links(page, markdown.texts(page)):
             meant = (file, Path(f"{file}.ipynb"), Path(f"{file}.md"))
             known = next((anchors[each] for each in meant if each in anchors), None)
             if address.removeprefix("#") in everywhere:
@@ -101,11 +98,9 @@ def _anchors(page: Path) -> set[str]:
     """Return what may follow the "#" in a link to a page."""
     headings: list[str] = []
     for text in markdown.texts(page):
-        for block, inside in pairwise(markdown.tokens(text)):
-            if block.type == "heading_open" and block.tag <= "h3":  # myst_heading_anchors
-                words = (t.content for t in inside.children or [] if t.type in _WORDS)
-                slug = default_slugify("".join(words))
-                headings.append(f"{slug}-{headings.count(slug)}" if slug in headings else slug)
+        for node in SyntaxTreeNode(markdown.parser().parse(text)).walk():
+            if node.type == "heading" and node.tag <= "h3":  # myst_heading_anchors
+                headings.append(compute_unique_slug(node, headings))
     has_works = page.name == bibliography.PAGE and page.with_name(bibliography.DATABASE).is_file()
     works = bibliography.works(page).entries if has_works else ()
     return {*headings, *works, *numbering.numbers(page), *_targets(page)}

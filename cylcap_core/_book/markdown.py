@@ -1,12 +1,11 @@
 """Reading a page's Markdown without Sphinx."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from markdown_it import MarkdownIt
-from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from cylcap_core._book import notebooks
@@ -25,11 +24,9 @@ def texts(page: Path) -> list[str]:
     return [cell.source for cell in notebooks.read(page).cells if cell.cell_type == "markdown"]
 
 
-def tokens(text: str) -> Iterator[Token]:
-    """Yield the blocks of a text in order, each followed by what is inside it."""
-    for block in parser().parse(text):
-        yield block
-        yield from block.children or []
+def linked_file(page: Path, path: str) -> Path:
+    """Return the file that a link on `page` leads to; `path` is its address up to any "#"."""
+    return (page.parent / unquote(path) if path else page).resolve()
 
 
 def target(page: Path, address: str) -> tuple[Path, str] | None:
@@ -37,13 +34,13 @@ def target(page: Path, address: str) -> tuple[Path, str] | None:
     parts = urlsplit(address)
     if parts.scheme or parts.netloc or parts.path.startswith("/"):
         return None
-    file = page.parent / unquote(parts.path) if parts.path else page
-    return file.resolve(), unquote(parts.fragment)
+    return linked_file(page, parts.path), unquote(parts.fragment)
 
 
-def local_links(page: Path, text: str) -> Iterator[tuple[str, Path, str]]:
-    """Yield the address, the file and the anchor of each link and picture in a text of `page`."""
-    for token in tokens(text):
+def local_links(page: Path, texts: Iterable[str]) -> Iterator[tuple[str, Path, str]]:
+    """Yield the address, the file and the anchor of each link and picture in texts of `page`."""
+    blocks = (block for text in texts for block in parser().parse(text))
+    for token in (token for block in blocks for token in block.children or []):
         address = str(token.attrs.get("href") or token.attrs.get("src") or "")
         if address and (found := target(page, address)):
             yield unquote(address), *found

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
-from cylcap_core._book import notebooks
+from cylcap_core._book import markdown, notebooks
 from cylcap_core._book.sources import BookError, chapter_number
 
 Numbers = Mapping[Path, Mapping[str, str]]  # for each page, the number of each label
@@ -49,11 +49,6 @@ def numbers(page: Path) -> dict[str, str]:
     return found
 
 
-def target(page: Path, link: re.Match[str]) -> Path:
-    """Return the page that a link on `page` leads to."""
-    return (page.parent / link["page"] if link["page"] else page).resolve()
-
-
 def _renumbered(
     text: str, kind: str, page: Path, known: Numbers, unknown: Callable[[str], None]
 ) -> str:
@@ -64,7 +59,7 @@ def _renumbered(
     def reference(match: re.Match[str]) -> str:
         if match["code"] or not is_label(match["label"]):
             return match[0]
-        due = known.get(target(page, match), {}).get(match["label"])
+        due = known.get(markdown.linked_file(page, match["page"]), {}).get(match["label"])
         if due is None:
             unknown(f"{page.name} links to {match['page']}#{match['label']}, which does not exist")
             return match[0]

@@ -154,6 +154,16 @@ def test_renumber_lists_every_broken_link_and_fails(cylcap, small_book):
     assert r"\\tag{1.1}" in page.read_text("utf-8")
 
 
+def test_renumber_follows_links_as_the_built_pages_do(cylcap, small_book):
+    headings = "\n\n".join(["## Notes"] * 3)
+    small_book.add("01_my own", ("markdown", EQUATION.format("far", "W")))
+    text = "[(0)](01_my%20own.ipynb#eq-far) [a](#notes) [b](#notes-1) [c](#notes-1-2)"
+    page = small_book.add("02_two", ("markdown", headings), ("markdown", text))
+    assert cylcap(f"renumber {source_of(small_book)}")[0] == 0
+    assert "[(1.1)](01_my%20own.ipynb#eq-far)" in page.read_text("utf-8")
+    assert cylcap(f"book {source_of(small_book)} --out site")[0] == 0
+
+
 def test_numbers_follow_file_names_and_students_get_no_solution_even_in_the_pdf(cylcap, small_book):
     small_book.add(
         "19_images",

@@ -32,10 +32,9 @@ class Item(NamedTuple):
 
 def cited(page: Path, texts: Iterable[str]) -> Iterator[Item]:
     """Yield the items that these texts of a chapter link to."""
-    for text in texts:
-        for _, file, anchor in markdown.local_links(page, text):
-            if numbering.is_label(anchor):
-                yield Item(file, anchor)
+    for _, file, anchor in markdown.local_links(page, texts):
+        if numbering.is_label(anchor):
+            yield Item(file, anchor)
 
 
 def definition(item: Item, notebook: NotebookNode) -> NotebookNode:
