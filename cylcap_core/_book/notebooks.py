@@ -53,6 +53,7 @@ class Exercise(NamedTuple):
     level: str
     question: str
     solution: list[NotebookNode]
+    attachments: Any  # the pictures that were pasted into the question, if any
 
 
 def read(path: Path) -> NotebookNode:
@@ -195,12 +196,14 @@ def for_lab(
         if not isinstance(part, Exercise):
             cells += seen([part], "notebook")
             continue
-        place, name, kind, level, question, solution = part
+        place, name, kind, level, question, solution, attachments = part
         if place == 1 and solutions:
             cells.append(_plumbing(_REMEMBER, "remember"))
         heading = f"### Exercise {exercise_number(chapter, place)}: {name} ({kind}, {level})"
         cells.append(_markdown(f"{heading}\n\n{question}", f"exercise-{place}"))
         cells[-1].metadata.tags = ["exercise"]
+        if attachments:
+            cells[-1].attachments = attachments
         if kind == "computer":
             cells.append(nbformat.v4.new_code_cell("", id=f"answer-{place}"))
         else:
@@ -259,7 +262,7 @@ def _parts(notebook: NotebookNode) -> Iterator[NotebookNode | Exercise]:
             for first in solution[:1]:
                 first.source = first.source.removeprefix(_SOLUTION).lstrip()
             title, kind, level, question = heading.groups()
-            yield Exercise(place, title, kind, level, question, solution)
+            yield Exercise(place, title, kind, level, question, solution, cell.get("attachments"))
         elif not is_solution(cell):
             yield cell
 

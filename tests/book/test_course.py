@@ -164,6 +164,18 @@ def test_renumber_follows_links_as_the_built_pages_do(cylcap, small_book):
     assert cylcap(f"book {source_of(small_book)} --out site")[0] == 0
 
 
+def test_a_picture_pasted_into_a_question_reaches_the_copy_and_the_sheet(cylcap, small_book):
+    page = small_book.add("01_one", *exercise("Look", "![A dot](attachment:dot.png)", "A dot."))
+    chapter, pasted = notebooks.read(page), {"dot.png": {"image/png": "AAAA"}}
+    chapter.cells[2].attachments = pasted
+    page.write_text(notebooks.text(chapter), "utf-8")
+    assert cylcap(f"lab copies --copy-only {source_of(small_book)}")[0] == 0
+    copy = notebooks.read(Path("copies/notebooks/01_one.ipynb"))
+    assert [c.attachments for c in copy.cells if "attachment:" in c.source] == [pasted]
+    assert cylcap(f"sheet 1.1 {source_of(small_book)}")[0] == 0
+    assert soup("cylcap-sheet/questions.html").img["src"] == "data:image/png;base64,AAAA"
+
+
 def test_numbers_follow_file_names_and_students_get_no_solution_even_in_the_pdf(cylcap, small_book):
     small_book.add(
         "19_images",

@@ -90,7 +90,7 @@ def _sections(entries: Sequence[Entry], chapters: Chapters, is_key: bool) -> str
     for entry in entries:
         number, page, exercise = entry
         notebook = chapters[page]
-        body = cells.prose(exercise.question, page, _attachments(notebook, exercise.question))
+        body = cells.prose(exercise.question, page, exercise.attachments)
         answer = ""
         if is_key:
             solution = notebooks.exercises(notebook)[exercise.place - 1].solution
@@ -115,11 +115,6 @@ def _sections(entries: Sequence[Entry], chapters: Chapters, is_key: bool) -> str
             + "</section>"
         )
     return "\n".join(sections)
-
-
-def _attachments(notebook: NotebookNode, question: str) -> object:
-    """Return the pictures that were pasted into a question's cell."""
-    return next(c for c in notebook.cells if c.source.endswith(question)).get("attachments")
 
 
 def _example(page: Path, notebook: NotebookNode) -> str:
