@@ -13,7 +13,8 @@ WIDTH = 600
 
 
 def png(fig: Figure) -> str:
-    """Return a figure as a PNG in base 64."""
+    """Return a figure as a PNG in base 64. It then counts as shown."""
+    mark_shown(fig)
     picture = io.BytesIO()
     fig.savefig(picture, format="png", dpi="figure")
     return base64.b64encode(picture.getvalue()).decode()
@@ -45,6 +46,5 @@ class NotebookFigure(Figure):
     def _ipython_display_(self) -> None:
         from IPython.display import publish_display_data
 
-        mark_shown(self)
         bundle = {"image/png": png(self), "text/plain": repr(self)}
         publish_display_data(bundle, {"image/png": {"width": WIDTH}})

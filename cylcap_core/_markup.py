@@ -1,8 +1,8 @@
 """Text that may hold maths, as HTML, as Markdown and as plain Unicode."""
 
-import base64
 import html
 import re
+from collections.abc import Callable
 
 _MATHS = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
 # In Markdown a bar would end a table's cell, and an angle bracket could start a tag.
@@ -16,12 +16,18 @@ FORM = "cylcap"
 """The key of an output's metadata that says whether it is for the "site" or for a "notebook"."""
 
 
+def _converted(text: str, prose: Callable[[str], str], maths: Callable[[str], str]) -> str:
+    """Convert what stands between dollar signs in one way, and the rest in another."""
+    parts = _MATHS.split(text)
+    parts[0::2] = [prose(words.replace(r"\$", "$")) for words in parts[0::2]]
+    parts[1::2] = map(maths, parts[1::2])
+    return "".join(parts)
+
+
 def rich_text(text: str) -> str:
     """Escape ``text`` for HTML, and mark what stands between dollar signs as maths."""
-    parts = _MATHS.split(text)
-    parts[0::2] = [html.escape(prose.replace(r"\$", "$")) for prose in parts[0::2]]
-    parts[1::2] = [rf'<span class="math">\({html.escape(tex)}\)</span>' for tex in parts[1::2]]
-    return "".join(parts)
+    span = r'<span class="math">\({}\)</span>'
+    return _converted(text, html.escape, lambda tex: span.format(html.escape(tex)))
 
 
 def literal(text: str) -> str:
@@ -32,18 +38,16 @@ def literal(text: str) -> str:
 
 def markdown(text: str) -> str:
     """Escape ``text`` for Markdown, on one line, but for what stands between dollar signs."""
-    parts = _MATHS.split(" ".join(text.split()))
-    parts[0::2] = [literal(prose.replace(r"\$", "$")) for prose in parts[0::2]]
-    parts[1::2] = [f"${_SIGN.sub(lambda m: _SIGNS[m[0]], tex).strip()}$" for tex in parts[1::2]]
-    return "".join(parts)
+
+    def formula(tex: str) -> str:
+        return f"${_SIGN.sub(lambda sign: _SIGNS[sign[0]], tex).strip()}$"
+
+    return _converted(" ".join(text.split()), literal, formula)
 
 
 def unicode_html(text: str) -> str:
     """Escape ``text`` for HTML, with its maths in Unicode, for a widget that cannot typeset."""
-    parts = _MATHS.split(text)
-    parts[0::2] = [html.escape(prose.replace(r"\$", "$")) for prose in parts[0::2]]
-    parts[1::2] = [_unicode(html.escape(tex, quote=False)) for tex in parts[1::2]]
-    return "".join(parts)
+    return _converted(text, html.escape, lambda tex: _unicode(html.escape(tex, quote=False)))
 
 
 def _unicode(tex: str) -> str:
@@ -80,11 +84,6 @@ def numbered_markdown(kind: str, number: str, caption: str) -> str:
 def anchor(label: str) -> str:
     """Return the attribute that lets links reach an element, if it has a label."""
     return f' id="{html.escape(str(label))}"' if label else ""
-
-
-def data_uri(image: bytes, kind: str) -> str:
-    """Return an address that holds the image itself; ``kind`` is "png" or "webp"."""
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
 
 
 def require_text(**texts: str) -> None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from IPython.display import publish_display_data
 
 from cylcap_core._figure import WIDTH
-from cylcap_core._markup import BUILDING, FORM, anchor
+from cylcap_core._markup import BUILDING, FORM, anchor, numbered, numbered_markdown
 
 NOTHING = {"text/html": "<span></span>", "text/markdown": ""}
 """Forms of an output that show nothing in a browser, and nothing in an export to LaTeX."""
@@ -32,6 +32,21 @@ class Output(NamedTuple):
         publish_display_data(dict(self.data), dict(self.metadata), transient=transient, **options)
 
 
+class Caption(NamedTuple):
+    """What names and describes a figure."""
+
+    text: str
+    alt: str
+    label: str = ""
+    number: str = ""
+
+    def as_html(self) -> str:
+        return f"<figcaption>{numbered('Figure', self.number, self.text)}</figcaption>"
+
+    def as_markdown(self) -> str:
+        return numbered_markdown("Figure", self.number, self.text)
+
+
 def building() -> bool:
     """Say whether the notebook is being run to make the book's pages."""
     return BUILDING in os.environ
@@ -44,17 +59,29 @@ def picture(png: str, alt: str, text: str) -> Output:
     )
 
 
-def figure(parts: Sequence[Output], label: str, alt: str) -> list[Output]:
-    """Put a figure's outputs between two that are not seen.
+def replaceable(outputs: Sequence[Output], key: str) -> list[Output]:
+    """Give outputs the ids under which a later set with the same `key` can take their places."""
+    return [output._replace(display_id=f"{key}-{index}") for index, output in enumerate(outputs)]
+
+
+def publish_picture(png: str, caption: Caption, page: str) -> None:
+    """Show a figure that is a PNG in base 64 above its caption."""
+    words = Output({"text/markdown": caption.as_markdown()})
+    publish_figure([picture(png, caption.alt, f"Figure: {caption.text}"), words], caption, page)
+
+
+def publish_figure(parts: Sequence[Output], caption: Caption, page: str = "") -> None:
+    """Show a figure's outputs between two that are not seen.
 
     In a browser they are its anchor and its description. In LaTeX they keep it on one page.
     """
+    label, alt = anchor(caption.label), html.escape(caption.alt)
     opening = {
-        "text/html": f'<span{anchor(label)} role="img" aria-label="{html.escape(alt)}"></span>',
+        "text/html": f'<span{label} role="img" aria-label="{alt}"></span>',
         "text/markdown": r"`\par\noindent\begin{minipage}{\linewidth}`{=latex}",
     }
     closing = NOTHING | {"text/markdown": r"`\end{minipage}\medskip`{=latex}"}
-    return [Output(opening), *parts, Output(closing)]
+    publish([Output(opening), *parts, Output(closing)], page)
 
 
 def publish(outputs: Sequence[Output], page: str = "") -> None:

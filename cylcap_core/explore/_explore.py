@@ -75,29 +75,27 @@ def explore(
 
     mark_shown(fig)
     scene, start = Scene(fig, frozen(draw)), starting_values(inputs)
-    first, words = scene.frame(start), _page.Caption(caption, alt, **names)
+    first, words = scene.frame(start), _outputs.Caption(caption, alt, **names)
     if _outputs.building():
         page = _page.interactive(scene, first, inputs, words)
-        _outputs.publish(
-            _outputs.figure(still(first, inputs, start, words), words.label, alt), page
-        )
+        _outputs.publish_figure(still(first, inputs, start, words), words, page)
     elif precompute:
         picture, _ = still(first, inputs, start, words)
         page = _page.interactive(scene, first, inputs, words)
         picture._replace(data={**picture.data, "text/html": page}).publish()
     else:
-        _outputs.publish(_outputs.figure(live(scene, first, inputs, words), words.label, alt))
+        _outputs.publish_figure(live(scene, first, inputs, words), words)
 
 
 def _sorted(
     keywords: dict[str, Slider | Choice | str],
 ) -> tuple[dict[str, Slider | Choice], dict[str, str]]:
     """Tell the controls from the figure's label and number; a control may have either name."""
-    inputs, names = {}, {"label": "", "number": ""}
+    inputs, names = {}, {}
     for name, value in keywords.items():
         if isinstance(value, Slider | Choice):
             inputs[name] = value
-        elif name in names and isinstance(value, str):
+        elif name in ("label", "number") and isinstance(value, str):
             names[name] = value
         else:
             raise ValueError(f"{name} must be a Slider or a Choice, not {value!r}")

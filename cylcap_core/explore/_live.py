@@ -13,10 +13,10 @@ import ipywidgets as widgets
 
 from cylcap_core import _outputs, _widgets
 from cylcap_core._figure import WIDTH
-from cylcap_core._markup import literal, markdown, numbered_markdown, unicode_html
-from cylcap_core._outputs import Output
+from cylcap_core._markup import literal, markdown, unicode_html
+from cylcap_core._outputs import Caption, Output, replaceable
 from cylcap_core.explore._controls import Choice, Controls, Slider, starting_values
-from cylcap_core.explore._page import Caption, png
+from cylcap_core.explore._page import png
 from cylcap_core.explore._scene import Frame, Scene
 
 _STEPS = 1000
@@ -28,7 +28,7 @@ def still(
     """Return one state's picture, and its read-out and caption."""
     settings = ", ".join(f"{c._label}: {c._text(values[name])}" for name, c in controls.items())
     lines = [f"**{literal(line.strip())}**" for line in frame.readout.splitlines() if line.strip()]
-    lines.append(numbered_markdown("Figure", caption.number, caption.text))
+    lines.append(caption.as_markdown())
     words = "\n\n".join(lines) + f" ({markdown(settings)})"
     picture = _outputs.picture(png(frame), caption.alt, f"Explorer: {caption.text}")
     return picture, Output({"text/markdown": words, "text/plain": frame.readout})
@@ -41,10 +41,6 @@ def live(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> li
     rows = [_row(controls[name], widget) for name, widget in inputs.items()]
     box = widgets.VBox([*rows, status], layout={"max_width": f"{WIDTH}px"})
 
-    def outputs(frame: Frame, values: Mapping[str, Any]) -> list[Output]:
-        parts = enumerate(still(frame, controls, values, caption))
-        return [part._replace(display_id=f"{key}-{index}") for index, part in parts]
-
     def redraw(_: object) -> None:
         values = {name: widget.value for name, widget in inputs.items()}
         try:
@@ -53,12 +49,12 @@ def live(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> li
             status.value = html.escape(f"Not redrawn. {type(error).__name__}: {error}")
             return
         status.value = ""
-        for output in outputs(frame, values):
+        for output in replaceable(still(frame, controls, values, caption), key):
             output.publish(update=True)
 
     for widget in inputs.values():
         widget.observe(redraw, "value")
-    picture, words = outputs(first, starting_values(controls))
+    picture, words = replaceable(still(first, controls, starting_values(controls), caption), key)
     return [picture, *_widgets.outputs(box), words]
 
 

@@ -7,33 +7,31 @@ import io
 import itertools
 import json
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from cylcap_core._markup import anchor, data_uri, numbered, rich_text
+from cylcap_core._markup import anchor, rich_text
+from cylcap_core._outputs import Caption
 from cylcap_core.explore._controls import Controls, Slider
 from cylcap_core.explore._scene import Frame, Pixels, Scene
 
 
-class Caption(NamedTuple):
-    """What names and describes a figure."""
-
-    text: str
-    alt: str
-    label: str
-    number: str
-
-
-def _image(pixels: Pixels, alt: str) -> str:
-    """Return an img element that holds a picture, encoded quickly and without loss."""
+def _encoded(picture: Image.Image, kind: str, **options: Any) -> str:
+    """Return a picture's file in base 64."""
     buffer = io.BytesIO()
-    Image.fromarray(pixels).save(buffer, "webp", lossless=True, method=0, quality=50)
+    picture.save(buffer, kind, **options)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _background(pixels: Pixels) -> str:
+    """Return an img element that holds the axes, encoded quickly and without loss."""
+    webp = _encoded(Image.fromarray(pixels), "webp", lossless=True, method=0, quality=50)
     height, width = pixels.shape[:2]
     return (
-        f'<img alt="{html.escape(alt)}" width="{width}" height="{height}" decoding="sync" '
-        f'style="width:100%;height:auto" src="{data_uri(buffer.getvalue(), "webp")}">'
+        f'<img alt="" width="{width}" height="{height}" decoding="sync" '
+        f'style="width:100%;height:auto" src="data:image/webp;base64,{webp}">'
     )
 
 
@@ -56,16 +54,12 @@ def _overlay(pixels: Pixels, base: Pixels) -> str:
         palette += common.tobytes() + bytes(rounded.getpalette("RGBA") or [])[: 4 * 96]
     picture = Image.fromarray(indices.reshape(pixels.shape[:2]))
     picture.putpalette(palette, "RGBA")
-    buffer = io.BytesIO()
-    picture.save(buffer, "png")
-    return data_uri(buffer.getvalue(), "png")
+    return f"data:image/png;base64,{_encoded(picture, 'png')}"
 
 
 def png(frame: Frame) -> str:
     """Return a state as a PNG in base 64, the form that every export keeps."""
-    buffer = io.BytesIO()
-    Image.fromarray(frame.pixels).save(buffer, "png", compress_level=3)
-    return base64.b64encode(buffer.getvalue()).decode()
+    return _encoded(Image.fromarray(frame.pixels), "png", compress_level=3)
 
 
 def interactive(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> str:
@@ -87,14 +81,14 @@ def interactive(scene: Scene, first: Frame, controls: Controls, caption: Caption
     return (
         f'<figure class="cylcap-explorer"{anchor(caption.label)}>'
         f"<style>{(assets / 'page.css').read_text('utf-8')}</style>"
-        f'<div class="cylcap-stage">{_image(base, "")}'
+        f'<div class="cylcap-stage">{_background(base)}'
         f'<img class="cylcap-frame" alt="{html.escape(caption.alt)}" '
         f'src="{_overlay(first.pixels, base)}"></div>'
         f'<form class="cylcap-controls" autocomplete="off">{_rows(controls, caption)}</form>'
         f'<p class="cylcap-readout" aria-live="polite">{html.escape(first.readout)}</p>'
         f'<script type="application/json">{payload}</script>'
         f"<script>{(assets / 'page.js').read_text('utf-8')}</script>"
-        f"<figcaption>{numbered('Figure', caption.number, caption.text)}</figcaption></figure>"
+        f"{caption.as_html()}</figure>"
     )
 
 

@@ -130,14 +130,13 @@ class _Form:
         self._arrange()
 
     def outputs(self) -> list[Output]:
-        return [*_widgets.outputs(self.box), *self._results(*_fit(self._folder, **self._state()))]
+        return [*_widgets.outputs(self.box), *self._results()]
 
     def _state(self) -> dict[str, str]:
         return {name: field.value for name, field in self.fields.items()}
 
-    def _results(self, report: str, png: bytes) -> list[Output]:
-        parts = enumerate(_shown(report, png))
-        return [part._replace(display_id=f"{self._key}-{index}") for index, part in parts]
+    def _results(self) -> list[Output]:
+        return _outputs.replaceable(_shown(*_fit(self._folder, **self._state())), self._key)
 
     def _arrange(self) -> None:
         for name, source in (("table", _TABLE), ("file", _FILE)):
@@ -170,6 +169,6 @@ class _Form:
 
     def _refit(self, _: object) -> None:
         self.status.value = "Fitting …"
-        for output in self._results(*_fit(self._folder, **self._state())):
+        for output in self._results():
             output.publish(update=True)
         self.status.value = ""

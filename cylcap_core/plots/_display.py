@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cylcap_core import _outputs
-from cylcap_core._figure import WIDTH, mark_shown, png
+from cylcap_core._figure import WIDTH, png
 from cylcap_core._markup import (
     anchor,
     markdown,
@@ -17,7 +17,7 @@ from cylcap_core._markup import (
     require_text,
     rich_text,
 )
-from cylcap_core._outputs import Output
+from cylcap_core._outputs import Caption, Output
 
 _WORD = re.compile(r"(?<![\\a-z])[a-z]{3}")
 
@@ -44,18 +44,13 @@ def show(fig: Figure, *, caption: str, alt: str, label: str = "", number: str = 
     Figure: The parallel-plate formula.
     """
     require_text(caption=caption, alt=alt)
-    mark_shown(fig)
-    picture = png(fig)
+    picture, words = png(fig), Caption(caption, alt, label, number)
     page = (
         f'<figure class="cylcap-figure"{anchor(label)} style="max-width:{WIDTH}px">'
         f'<img style="width:100%" alt="{html.escape(alt)}" src="data:image/png;base64,{picture}">'
-        f"<figcaption>{numbered('Figure', number, caption)}</figcaption></figure>"
+        f"{words.as_html()}</figure>"
     )
-    parts = [
-        _outputs.picture(picture, alt, f"Figure: {caption}"),
-        Output({"text/markdown": numbered_markdown("Figure", number, caption)}),
-    ]
-    _outputs.publish(_outputs.figure(parts, label, alt), page)
+    _outputs.publish_picture(picture, words, page)
 
 
 def table(

@@ -7,8 +7,8 @@ import re
 from importlib.resources import files
 
 from cylcap_core import _outputs
-from cylcap_core._figure import mark_shown, png
-from cylcap_core._markup import anchor, numbered, numbered_markdown, require_text
+from cylcap_core._figure import png
+from cylcap_core._markup import anchor, require_text
 from cylcap_core.explore._sandbox.presets import PRESETS
 from cylcap_core.explore._sandbox.still import still
 
@@ -37,14 +37,10 @@ def sandbox(preset: str, *, caption: str, alt: str, label: str = "", number: str
     require_text(caption=caption, alt=alt)
     if not isinstance(preset, str) or preset not in PRESETS:
         raise ValueError(f"preset must be one of {', '.join(PRESETS)}; got {preset!r:.60}")
-    picture = _picture(preset)
-    parts = [
-        _outputs.picture(picture, alt, f"Figure: {caption}"),
-        _outputs.Output({"text/markdown": numbered_markdown("Figure", number, caption)}),
-    ]
-    words = f"<figcaption>{numbered('Figure', number, caption)}</figcaption>"
-    page = _figure(live(preset), picture, alt, words, label)
-    _outputs.publish(_outputs.figure(parts, label, alt), page)
+    picture = png(still(PRESETS[preset].scene))
+    words = _outputs.Caption(caption, alt, label, number)
+    page = _figure(live(preset), picture, alt, words.as_html(), label)
+    _outputs.publish_picture(picture, words, page)
 
 
 def sandbox_html() -> str:
@@ -54,7 +50,7 @@ def sandbox_html() -> str:
         "the field in grey. On a screen, with JavaScript, its bodies can be dragged.</figcaption>"
     )
     alt = "Two discs seen edge on. The field is uniform between them, and bulges out at the rim."
-    return _figure(live("discs", whole=True), _picture("discs"), alt, words, "")
+    return _figure(live("discs", whole=True), png(still(PRESETS["discs"].scene)), alt, words, "")
 
 
 def live(preset: str, *, whole: bool = False) -> str:
@@ -80,12 +76,6 @@ def live(preset: str, *, whole: bool = False) -> str:
 
 def _read(name: str) -> str:
     return (files("cylcap_core.explore._sandbox") / name).read_text("utf-8")
-
-
-def _picture(preset: str) -> str:
-    fig = still(PRESETS[preset].scene)
-    mark_shown(fig)
-    return png(fig)
 
 
 def _figure(form: str, picture: str, alt: str, caption: str, label: str) -> str:
