@@ -98,9 +98,11 @@ def _anchors(page: Path) -> set[str]:
     """Return what may follow the "#" in a link to a page."""
     headings: list[str] = []
     for text in markdown.texts(page):
-        for node in SyntaxTreeNode(markdown.parser().parse(text)).walk():
-            if node.type == "heading" and node.tag <= "h3":  # myst_heading_anchors
-                headings.append(compute_unique_slug(node, headings))
+        tokens = markdown.parser().parse(text)
+        for i, token in enumerate(tokens):
+            if token.type == "heading_open" and token.tag <= "h3":  # myst_heading_anchors
+                heading = SyntaxTreeNode(tokens[i : i + 3])  # its opening, its text and its close
+                headings.append(compute_unique_slug(heading, headings))
     has_works = page.name == bibliography.PAGE and page.with_name(bibliography.DATABASE).is_file()
     works = bibliography.works(page).entries if has_works else ()
     return {*headings, *works, *numbering.numbers(page), *_targets(page)}
