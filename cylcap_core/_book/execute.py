@@ -74,7 +74,7 @@ class _Notebook(jobs.Job):
             started = len(re.findall(r"^Executing Cell \d+-", failure, re.MULTILINE))
             where = [self._file, *places][min(max(started - self._injects, 0), len(places))]
             raise BookError(f"{where} could not be run: {_last_line(failure)}")
-        return json.dumps([cell.outputs for cell in ran]).encode()
+        return json.dumps([_merged(cell.outputs) for cell in ran]).encode()
 
     def deliver(self, result: bytes) -> None:
         for cell, outputs in zip(self._code.values(), json.loads(result), strict=True):
@@ -125,6 +125,17 @@ def _check_outputs(outputs: Sequence[nbformat.NotebookNode], where: str) -> None
             raise BookError(f"{where} failed{_failing_line(output.traceback)}: {cause}")
         if output.get("name") == "stderr":
             raise BookError(f"{where} gave a warning: {_first_line(output.text, 400)}")
+
+
+def _merged(outputs: Sequence[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """Join the pieces in which a kernel happened to send printed text."""
+    merged: list[nbformat.NotebookNode] = []
+    for output in outputs:
+        if merged and output.output_type == merged[-1].output_type == "stream":
+            merged[-1].text += output.text
+        else:
+            merged.append(output)
+    return merged
 
 
 def uncoloured(text: str) -> str:

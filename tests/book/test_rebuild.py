@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from PIL import Image
 
-from cylcap_core._book import cache, execute, sources
+from cylcap_core._book import cache, execute, notebooks, sources
 from cylcap_core._book.build import build
 from cylcap_core._book.sources import BookError
 
@@ -224,3 +224,11 @@ def test_a_result_depends_on_what_its_notebook_can_reach(
     else:
         (package / changed).write_bytes((package / changed).read_bytes() + b"\n")
     assert (job.key() != before) == stale
+
+
+def test_printed_text_is_one_output_however_the_kernel_sends_it(small_book, tmp_path):
+    code = "print('a', end='', flush=True); print('b', flush=True); display(1); print('c')"
+    page = small_book.add("one", ("code", code))
+    execute.compute([page], small_book.folder, tmp_path, print)
+    ran = notebooks.read(execute.executed(tmp_path, page.relative_to(small_book.folder)))
+    assert [output.get("text") for output in ran.cells[-1].outputs] == ["ab\n", None, "c\n"]

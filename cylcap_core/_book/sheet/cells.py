@@ -71,19 +71,8 @@ def solution(cells: list[NotebookNode], page: Path) -> str:
             if not marks & _FOLDED:
                 parts.append(f'<pre class="code">{html.escape(cell.source)}</pre>')
             if not marks & _SILENT:
-                parts += [_output(output, page) for output in _merged(cell.outputs)]
+                parts += [_output(output, page) for output in cell.outputs]
     return "".join(parts)
-
-
-def _merged(outputs: list[NotebookNode]) -> list[NotebookNode]:
-    """Join the pieces in which a kernel happened to send printed text."""
-    merged: list[NotebookNode] = []
-    for output in outputs:
-        if merged and output.output_type == merged[-1].output_type == "stream":
-            merged[-1] = NotebookNode(output, text=merged[-1].text + output.text)
-        else:
-            merged.append(output)
-    return merged
 
 
 def _output(output: NotebookNode, page: Path) -> str:
