@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from cylcap_core._api.cylinders import cylinder, pair
 from cylcap_core._api.plates import Slab, plates
@@ -54,11 +55,10 @@ class Axis:
         w = np.concatenate([nodes(*piece) for piece in self._pieces()])
         return w if self.knee is None else self.knee * np.log(w) / (1 - np.log(w))
 
-    def coefficients(self, values: Floats) -> Floats:
-        """Return the series through these values at the points, piece after piece."""
-        parts = zip(self._pieces(), np.split(values, np.cumsum(self.nodes)[:-1]), strict=True)
-        series = (LogSeries.through(low, high, part) for (low, high, _), part in parts)
-        return np.concatenate([each.coefficients for each in series])
+    def transform(self) -> Floats:
+        """Return the matrix that turns values at the points into coefficients."""
+        pieces = (LogSeries.through(low, high, np.eye(n)) for low, high, n in self._pieces())
+        return np.asarray(block_diag(*(piece.coefficients for piece in pieces)))
 
 
 # In radii
@@ -89,7 +89,7 @@ def _table(values: Floats, axes: Sequence[Axis], tails: Sequence[float]) -> dict
     """Return the series through `values`, which are indexed by quantity and then by each axis."""
     series = values
     for i, axis in enumerate(axes, start=1):
-        series = np.apply_along_axis(axis.coefficients, i, series)
+        series = np.moveaxis(np.tensordot(axis.transform(), series, (1, i)), 0, i)
     for i, axis in enumerate(axes, start=1):
         last = np.abs(series.take(np.cumsum(axis.nodes) - 1, i)).reshape(len(tails), -1).max(axis=1)
         if axis is not PERMITTIVITY and not np.all(last < tails):  # see _check_permittivity
