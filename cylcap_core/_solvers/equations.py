@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
 
 from cylcap_core._solvers.panel.kernels import RINGS, Green
 from cylcap_core._solvers.panel.panels import Panels
@@ -92,20 +91,3 @@ class System(ABC):
     @abstractmethod
     def surface(self, x: Array) -> Surface:
         """The columns of x as charges on panels."""
-
-
-class DenseSystem(System):
-    """A system whose unknowns are charges at places, solved by LU factors."""
-
-    def __init__(self, matrices: Array, owner: Array) -> None:
-        """`matrices` holds the odd matrix and the image's, or one matrix for free space."""
-        self._odd, self.owner, self.charge = matrices[0], owner, np.ones(len(owner))
-        self._mirror = len(matrices) == 2
-        self.image = matrices[-1]
-        self._factors: dict[int, Any] = {}
-
-    def solve(self, sign: int, load: Array) -> Array:
-        if sign not in self._factors:
-            even = sign > 0 and self._mirror
-            self._factors[sign] = lu_factor(self._odd + 2 * self.image if even else self._odd)
-        return np.asarray(lu_solve(self._factors[sign], load))

@@ -31,9 +31,9 @@ def race(name, case):
         return np.abs(matrix.diagonal() / exact - 1).max() <= 1e-7
 
     ladders = [[(order, order + more) for order in range(4, 15)] for more in (1, -1, 3)]
-    theirs, level = fastest(partial(planar_matrix, *case), ladders, good, 5)
+    theirs, level = fastest(partial(planar_matrix, *case), ladders, good, 10)
     rtols = [[(10 ** (-n / 2),) for n in range(4, 17)]]
-    own, rtol = fastest(lambda rtol: solved(*case, rtol).matrix, rtols, good, 5)
+    own, rtol = fastest(lambda rtol: solved(*case, rtol).matrix, rtols, good, 10)
     print(
         f"{name:16} NGSolve {1e3 * theirs:5.0f} ms at order, layers = {level}; "
         f"cylcap {1e3 * own:4.0f} ms at rtol = {rtol[0]:.0e}; ratio {theirs / own:.1f}",

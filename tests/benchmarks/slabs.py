@@ -47,8 +47,8 @@ def race(case):
         return abs(capacitance(matrix) / exact - 1) <= 1e-7
 
     ladders = [[(order, order + more) for order in range(4, 15)] for more in (1, -1, 3)]
-    theirs, level = fastest(partial(ngsolve_boxes.plates, *case), ladders, good, 3)
-    own, rtol = fastest(partial(ours, *case), [[(10 ** (-n / 2),) for n in range(4, 17)]], good, 3)
+    theirs, level = fastest(partial(ngsolve_boxes.plates, *case), ladders, good, 10)
+    own, rtol = fastest(partial(ours, *case), [[(10 ** (-n / 2),) for n in range(4, 17)]], good, 10)
     print(
         f"{case!s:32} NGSolve {1e3 * theirs:5.0f} ms at order, layers = {level}; "
         f"cylcap {1e3 * own:4.0f} ms at rtol = {rtol[0]:.0e}; ratio {theirs / own:.1f}",

@@ -34,6 +34,16 @@ def test_hodlr_agrees_with_the_dense_solver(monkeypatch, ground):
     assert split.density(1, 0.05) == pytest.approx(dense.density(1, 0.05), rel=1e-7, abs=0)
 
 
+@pytest.mark.parametrize("ground", [None, -0.5])
+def test_hodlr_gives_the_free_charge_on_sheets_between_two_media(monkeypatch, ground):
+    strips = [cc.planar.rectangle((x, 0), (x + 1, 0)) for x in (-1.2, 0.2)]
+    board = cc.planar.dielectric(cc.planar.rectangle((-2, -0.3), (2, 0)), 5)
+    dense = cc.planar.solve(strips, dielectrics=[board], ground=ground, rtol=1e-4)
+    monkeypatch.setattr(collocation, "DENSE", 0)
+    split = cc.planar.solve(strips, dielectrics=[board], ground=ground, rtol=1e-4)
+    assert split.matrix == pytest.approx(dense.matrix, rel=1e-3 * dense.error, abs=0)
+
+
 def test_twenty_rings_meet_rtol():
     rough, fine = cc.solve(rings(20), rtol=1e-4), cc.solve(rings(20))
     assert np.abs(rough.matrix / fine.matrix - 1).max() <= rough.error <= 1e-4
@@ -103,7 +113,7 @@ def test_progress_in_a_notebook_is_an_output_that_ends_empty(monkeypatch, capsys
     assert capsys.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("distance", [1e-12, 1.9e-3, 2.1e-3, 0.1, 3, 1e5])
+@pytest.mark.parametrize("distance", [1e-12, 2e-3, 0.1, 3, 230, 250, 1e5])
 def test_a_rings_potential_and_field_keep_their_digits(distance):
     def ring(r, z):
         return 1 / mpmath.agm(mpmath.hypot(r + 1, z), mpmath.hypot(r - 1, z))
@@ -114,3 +124,26 @@ def test_a_rings_potential_and_field_keep_their_digits(distance):
         expected = [ring(*point), *(-mpmath.diff(ring, point, n) for n in ((1, 0), (0, 1)))]
     found = [kernel(source + apart, source, apart) for kernel in (kernels.potential, kernels.field)]
     assert np.vstack(found)[:, 0] == pytest.approx(np.array(expected, float), rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("near", [1e-30, 0.5, 0.9899, 0.9901, 1 - 1e-12])
+def test_the_elliptic_integrals_keep_their_digits_on_both_sides_of_the_series(near):
+    with mpmath.workdps(80):
+        m = 1 - mpmath.mpf(near)
+        k, e = mpmath.ellipk(m), mpmath.ellipe(m)
+        expected = np.array([k, (k - e) / m, e], float) * 2 / np.pi
+    found = np.ravel(kernels.elliptic(np.array([near]), np.ones(1)))
+    assert found == pytest.approx(expected, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("slab", [None, cc.Slab(4)])
+def test_the_narrowest_gap_without_the_mirrored_kernel_keeps_its_digits(monkeypatch, slab):
+    def solved():
+        if slab is None:
+            return cc.pair(gap, thickness=0.1, method="panel", rtol=1e-12)
+        return cc.plates(gap, radius=1, slab=slab, rtol=1e-11)
+
+    gap = 2.002 * collocation._NARROW
+    subtracted = solved()
+    monkeypatch.setattr(collocation, "_NARROW", 1.0)
+    assert subtracted.matrix == pytest.approx(solved().matrix, rel=2e-13, abs=0)

@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from cylcap_core._numerics.quadrature import gauss
-from cylcap_core._solvers.equations import DenseSystem, Surface
+from cylcap_core._solvers.equations import Surface, System
 from cylcap_core._solvers.panel import kernels
+from cylcap_core._solvers.panel.hodlr import Inverse, factored
 from cylcap_core._solvers.panel.influence import kernel_matrix, near_moments, nodes
 from cylcap_core._solvers.panel.mesh import Outlines
 from cylcap_core._solvers.panel.panels import Panels
@@ -63,16 +64,16 @@ def _averaged(kernel: kernels.Kernel, elements: Panels, base: float) -> Array:
     rank = np.argsort(np.argsort(length))
     close = np.abs(centre[:, None] - centre) < 2.1 * length + length[:, None] / 2
     i, j = np.nonzero(close & (rank[:, None] <= rank))
-    targets, sources = elements.take(i), elements.take(np.repeat(j, len(_NEAR)))
-    anchor, offset = np.repeat(targets.anchor, len(_NEAR)), targets.columns().offset(_NEAR).ravel()
-    moments = near_moments(kernel, np.arange(len(anchor)), anchor, offset, sources, 7, base)
-    potentials = moments[..., 0] / np.repeat(centre[j].real, len(_NEAR))
+    targets, source = elements.take(i), np.repeat(j, len(_NEAR))
+    points = np.repeat(targets.anchor, len(_NEAR)), targets.columns().offset(_NEAR).ravel()
+    moments = near_moments(kernel, points, elements, (np.arange(len(source)), source), 7, base)
+    potentials = moments[..., 0] / centre[source].real
     means = potentials.reshape(-1, len(i), len(_NEAR)) * _shares(targets, _NEAR, _NEAR_WEIGHTS)
     matrix[:, i, j] = matrix[:, j, i] = means.sum(axis=2)
     return matrix
 
 
-class ElementSystem(DenseSystem):
+class ElementSystem(System):
     """Equations for bodies above a mirror plane at the height `mirror`, or for a whole cylinder."""
 
     def __init__(self, outlines: Outlines, size: int, mirror: float | None) -> None:
@@ -82,7 +83,15 @@ class ElementSystem(DenseSystem):
             matrices = 2 * _averaged(kernels.potential, self._elements, 0.0)
         else:
             matrices = _averaged(kernels.mirrored_potential, self._elements, self._base)
-        super().__init__(matrices, self._elements.owner)
+        self._odd, self.image = matrices[0], matrices[-1]
+        self.owner, self.charge = self._elements.owner, np.ones(len(self.image))
+        self._inverses: dict[int, Inverse] = {}
+
+    def solve(self, sign: int, load: Array) -> Array:
+        if sign not in self._inverses:
+            even = sign > 0 and not self.whole
+            self._inverses[sign] = factored(self._odd + 2 * self.image if even else self._odd)
+        return self._inverses[sign](load)
 
     def moments(self) -> tuple[Array, Array]:
         points = np.add(*nodes(self._elements, _FAR)).reshape(-1, _FAR)

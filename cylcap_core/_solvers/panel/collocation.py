@@ -22,6 +22,7 @@ from cylcap_core._validate import Array
 ORDERS = (4, 24)
 MAX_UNKNOWNS = 40_000
 DENSE = 2000  # more unknowns than this are solved hierarchically
+_NARROW = 5e-4  # a height over a radius, below which a difference would lose over three digits
 _NONE = np.arange(0)
 
 
@@ -50,9 +51,7 @@ class PanelSystem(System):
         self.charge = self._metal.astype(float)
         # Close to the plane, a source and its image must be subtracted inside the kernel.
         metal = self.points[self._metal]
-        self._narrow = self._mirror and bool(
-            (metal.imag < (0.005 if order > 9 else 1e-4) * metal.real).any()
-        )
+        self._narrow = self._mirror and bool((metal.imag < _NARROW * metal.real).any())
 
         # The free charge at a node is mean * (its charge + contrast * the mean normal field).
         t, weights = gauss(order)
@@ -76,11 +75,11 @@ class PanelSystem(System):
             parts = [self._influence(self._green.mirrored_potential, held, panels)]
             if len(crossed):
                 parts.append(self._conditions(held[:0], crossed, panels))
-            return np.hstack(parts)
+            return np.concatenate(parts, axis=1)
         kernel, rows = self._green.potential, np.concatenate([held, crossed])
         if len(crossed):
             normal = self._normal[rows] * self._contrast[rows]
-            flux = kernels.Flux(self._green.field, normal, len(held))
+            flux = kernels.Flux(self._green.field.values, normal, len(held))
             kernel = kernel._replace(symmetric=False, flux=flux)
         if not self._mirror:
             return self._influence(kernel, rows, panels)
@@ -103,6 +102,7 @@ class PanelSystem(System):
         )
         if len(crossed):
             matrices[0, len(held) : len(rows)] += crossed[:, None] == columns
+        if not metal[: len(held)].all():  # put the rows back in their order
             matrices[:, np.argsort(~metal, kind="stable")] = matrices[:, : len(rows)].copy()
         return matrices
 

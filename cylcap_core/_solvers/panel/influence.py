@@ -20,37 +20,40 @@ from cylcap_core._solvers.panel.kernels import Function, Kernel
 from cylcap_core._solvers.panel.panels import Panels
 from cylcap_core._validate import Array
 
-_BLOCK = 7_000  # kernel values at a time: the temporaries then stay in the processor's cache
+_BLOCK = 12_000  # kernel values at a time: the temporaries then stay in the processor's cache
 _SHRINK = 4.0
 _ENDS = np.array([0.0, 1.0])
 # Limits on the sum of a target's distances from t = 0 and t = 1. A crowded panel is never longer
 # than a gap next to it, so no cancellation magnifies its error.
 _NEAR, _FAR, _FAR_IF_CROWDED = 1.25, 2.5, 2.2
 
+Points = tuple[Array, Array]  # anchors and offsets
+Pairs = tuple[Array, Array]  # the indices of targets, ascending, and of panels
 
-def nodes(panels: Panels, order: int) -> tuple[Array, Array]:
+
+def nodes(panels: Panels, order: int) -> Points:
     """Anchor and offset of every node."""
-    return np.repeat(panels.anchor, order), panels.columns().offset(gauss(order)[0]).ravel()
+    return panels.anchor.repeat(order), panels.columns().offset(gauss(order)[0]).ravel()
 
 
-def blocks(count: int, width: int, entries: int = _BLOCK) -> Iterator[slice]:
+def blocks(count: int, width: int, entries: int = _BLOCK, first: int = 0) -> Iterator[slice]:
     """Slices through `count` rows of `width` entries, with about `entries` in each."""
     step = max(1, entries // max(width, 1))
-    return (slice(i, i + step) for i in range(0, max(count, 1), step))
+    return (slice(i, min(i + step, count)) for i in range(first, max(count, 1), step))
 
 
 def _runs(kernel: Kernel, rows: Array, width: int) -> Iterator[tuple[slice, Function]]:
     """Blocks of the ascending target numbers `rows`, each with the function that they want."""
-    flux, step = kernel.flux, max(1, _BLOCK // max(width, 1))
+    flux = kernel.flux
     plain = len(rows) if flux is None else int(rows.searchsorted(flux.first))
-    for start in range(0, plain or flux is None, step):
-        yield slice(start, min(start + step, plain)), kernel.values
-    for start in range(plain, len(rows), step):
-        some = slice(start, start + step)
-        yield some, partial(flux.values, rows[some])
+    if plain or flux is None:
+        yield from ((some, kernel.values) for some in blocks(plain, width))
+    if flux is not None and plain < len(rows):
+        for some in blocks(len(rows), width, first=plain):
+            yield some, partial(flux.values, rows[some])
 
 
-def within(points: Array, panels: Panels, radius: Array) -> tuple[Array, Array]:
+def within(points: Array, panels: Panels, radius: Array) -> Pairs:
     """Indices of the points and panels that lie within `radius` of the panel's middle."""
     middle = panels.anchor + panels.offset(0.5 ** (1 / panels.power))
     squared = np.square(points.real[:, None] - middle.real)
@@ -69,7 +72,7 @@ def reach(panels: Panels) -> Array:
 
 
 def kernel_matrix(
-    kernel: Kernel, anchor: Array, offset: Array, sources: tuple[Array, Array], base: float
+    kernel: Kernel, anchor: Array, offset: Array, sources: Points, base: float
 ) -> Array:
     """The kernel between all targets and all sources: shape (outputs, targets, sources)."""
     places, matrix = sources[0] + 1j * base + sources[1], np.empty(0)
@@ -109,19 +112,15 @@ def _layer_rules(order: int) -> tuple[Array, Array]:
 
 
 def near_moments(
-    kernel: Kernel,
-    rows: Array,
-    anchor: Array,
-    offset: Array,
-    panels: Panels,
-    order: int,
-    base: float,
+    kernel: Kernel, targets: Points, panels: Panels, pairs: Pairs, order: int, base: float
 ) -> Array:
-    """Integrals over t of kernel * girth * Legendre polynomial, for target i and panel i.
+    """Integrals over t of kernel * girth * Legendre polynomial, for pairs of a target and a panel.
 
     The shape is (outputs, pairs, order). On the panel itself, a normal field is the mean of those
     on its two sides.
     """
+    rows, panels = pairs[0], panels.take(pairs[1])
+    anchor, offset = targets[0][rows], targets[1][rows]
     target, local = anchor + 1j * base + offset, (anchor - panels.anchor) + offset
     singular = panels.parameter(local)
     foot = singular.real.clip(1e-17, 1)
@@ -150,12 +149,13 @@ def near_moments(
     x, w = _layer_rules(order)
     source = panels.anchor + 1j * base + foot_offset
     moments = []
-    for some, function in _runs(kernel, rows[pair], len(x)):
+    for some in blocks(len(side), len(x)):
         i, step = pair[some], x.take(rule[some], 1) * outer[some]
         chosen, feet = panels.take(i), foot[i]
         moved = chosen.displacement(feet, step)
-        places = source[i] + moved
-        values = function(target[i], places, lift[i] - moved)
+        places, apart = source[i] + moved, lift[i] - moved
+        runs = _runs(kernel, rows[i], len(x))
+        values = np.dstack([f(target[i[run]], places[:, run], apart[:, run]) for run, f in runs])
         values *= w.take(rule[some], 1) * np.abs(outer[some]) * _girth(kernel, chosen, places)
         moments.append(np.einsum("kqr,qrp->kpr", values, polynomials(feet + step, order)))
     return np.add.reduceat(np.concatenate(moments, axis=2), starts[::2], axis=2).swapaxes(1, 2)
@@ -169,28 +169,22 @@ def _fine_rule(order: int) -> tuple[Array, Array]:
 
 
 def _middle_moments(
-    kernel: Kernel,
-    row: Array,
-    targets: tuple[Array, Array],
-    panels: Panels,
-    panel: Array,
-    order: int,
-    base: float,
+    kernel: Kernel, targets: Points, panels: Panels, pairs: Pairs, order: int, base: float
 ) -> Array:
-    """As `near_moments`, for target i and panel `panel[i]`, which are not very close."""
-    t, weights = _fine_rule(order)
+    """As `near_moments`, for pairs that are not very close."""
+    (t, weights), (rows, panel) = _fine_rule(order), pairs
+    anchor, offset = targets[0][rows, None], targets[1][rows, None]
+    target, local = anchor + 1j * base + offset, (anchor - panels.anchor[panel, None]) + offset
     used = np.bincount(panel) > 0
     panels, panel = panels.take(used.nonzero()[0]).columns(), used.cumsum()[panel] - 1
     offsets = panels.offset(t)
     places = panels.anchor + 1j * base + offsets
     girth, parts = _girth(kernel, panels, places), []
-    for rows, function in _runs(kernel, row, len(t)):
-        anchor, offset, i = targets[0][rows, None], targets[1][rows, None], panel[rows]
-        apart = offsets[i]
-        np.subtract((anchor - panels.anchor[i]) + offset, apart, out=apart)
-        values = function(anchor + 1j * base + offset, places[i], apart)
+    for some, function in _runs(kernel, rows, len(t)):
+        i = panel[some]
+        values = function(target[some], places.take(i, 0), local[some] - offsets.take(i, 0))
         if kernel.rings:
-            values *= girth[i]
+            values *= girth.take(i, 0)
         parts.append(values @ weights)
     return np.concatenate(parts, axis=1)
 
@@ -208,14 +202,10 @@ def influence(
     t = panels.take(close).parameter((anchor[rows] - panels.anchor[close]) + offset[rows])
     ellipse = np.abs(t) + np.abs(t - 1)  # the major axis of Bernstein's ellipse through the target
     close_by = ellipse < _NEAR
-    for chosen in (~close_by & (ellipse < _far(panels)[close]), close_by):
+    middling = ~close_by & (ellipse < _far(panels)[close])
+    for integrate, chosen in ((_middle_moments, middling), (near_moments, close_by)):
         row, panel = rows[chosen], close[chosen]
-        if not len(row):
-            continue
-        targets = anchor[row], offset[row]
-        if chosen is close_by:
-            moments = near_moments(kernel, row, *targets, panels.take(panel), order, base)
-        else:
-            moments = _middle_moments(kernel, row, targets, panels, panel, order, base)
-        by_panel[:, row, panel] = moments @ expansion(order) / girth[panel]
+        if len(row):
+            moments = integrate(kernel, (anchor, offset), panels, (row, panel), order, base)
+            by_panel[:, row, panel] = moments @ expansion(order) / girth.take(panel, 0)
     return matrix

@@ -158,7 +158,7 @@ class Mesher:
         )
         if mirror is not None:
             curves += [curve.mirrored(mirror) for curve in curves]
-            self._corners = np.r_[self._corners, self._corners.conj() + 2j * mirror]
+            self._corners = np.append(self._corners, self._corners.conj() + 2j * mirror)
         self._curves = Bundle(curves)
         self._close = self._neighbours()
         self._low, self._high = np.array([box(curve) for curve in curves]).T
@@ -187,8 +187,10 @@ class Mesher:
         """Rows of points, once for each curve that may lie within `reach`, and their distances."""
         rows, curve = np.nonzero(self._close[half // 2])
         here, low, high = points[rows], self._low[curve, None], self._high[curve, None]
-        in_box = here.real.clip(low.real, high.real) + 1j * here.imag.clip(low.imag, high.imag)
-        possible = np.abs(here - in_box).min(axis=1) < reach[rows]
+        outside = np.maximum(
+            (low - here).view(float), (here - high).view(float)
+        )  # along r and z in turn
+        possible = np.abs(np.maximum(outside, 0).view(complex)).min(axis=1) < reach[rows]
         if possible.any():
             yield rows[possible], self._curves.distance(curve[possible], here[possible])
         for distance in self._to_others(points) if self._to_others else ():

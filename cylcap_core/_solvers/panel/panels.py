@@ -59,6 +59,11 @@ class Panels(NamedTuple):
             ]
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
+    @property
+    def _polynomial(self) -> bool:
+        """Whether any of them is neither a line nor a circle."""
+        return bool(self.shape.size and self.shape.any())
+
     def take(self, index: Array) -> Panels:
         return Panels(*[array[index] for array in self])
 
@@ -82,7 +87,7 @@ class Panels(NamedTuple):
 
     def offset(self, t: Array) -> Array:
         offset = self.direction * advance(self.curvature, self.arc(t))
-        if self.shape.any():
+        if self._polynomial:
             y = 2 * t**self.power
             chord = y * powers.value(powers.quotient(self.shape, -1.0), y - 1)
             offset = offset + (self.shape[..., 0] + chord)
@@ -91,32 +96,32 @@ class Panels(NamedTuple):
     def _velocity(self, t: Array) -> Array:
         """The offset's derivative by length: a unit vector, but for a polynomial's error."""
         velocity = self.direction * np.exp(1j * self.curvature * self.arc(t))
-        if self.shape.any():
+        if self._polynomial:
             slope = powers.value(powers.derivative(self.shape), 2 * t**self.power - 1)
             velocity = velocity + slope * (2 / self.length)
         return np.asarray(velocity)
 
     def tangent(self, t: Array) -> Array:
         velocity = self._velocity(t)
-        return np.asarray(velocity / np.abs(velocity)) if self.shape.any() else velocity
+        return np.asarray(velocity / np.abs(velocity)) if self._polynomial else velocity
 
     def displacement(self, foot: Array, step: Array) -> Array:
         """offset(foot + step) - offset(foot), with all its digits however small the step."""
         y = foot**self.power
         dy = y * np.expm1(self.power * np.log1p(step / foot))
-        if self.curvature.any():
+        if np.count_nonzero(self.curvature):
             heading = self.direction * np.exp(1j * self.curvature * (self.start + self.length * y))
             moved = heading * advance(self.curvature, self.length * dy)
         else:
             moved = self.direction * self.length * dy
-        if self.shape.any():
+        if self._polynomial:
             moved += 2 * dy * powers.value(powers.quotient(self.shape, 2 * y - 1), 2 * (y + dy) - 1)
         return np.asarray(moved)
 
     def area(self, t: Array, rings: bool = True) -> Array:
         """Area per unit t: of the surface of revolution, or without `rings` per unit of depth."""
         speed = self.length * self.power * t ** (self.power - 1)
-        if self.shape.any():
+        if self._polynomial:
             speed = speed * np.abs(self._velocity(t))
         if not rings:
             return np.asarray(speed)
@@ -131,10 +136,10 @@ class Panels(NamedTuple):
 
     def _share(self, offset: Array) -> Array:
         """The complex share of its length at which the panel, continued, would reach `offset`."""
-        smooth = self.direction == 0
-        s = locate(self.curvature, offset / np.where(smooth, 1, self.direction))
-        share = np.array((s - self.start) / self.length)
-        if smooth.any():
+        s = locate(self.curvature, offset * self.direction.conj())
+        share = np.asarray((s - self.start) / self.length)
+        if self._polynomial:
+            smooth = self.direction == 0
             # Far away, the chord tells enough.
             local, chord = offset - self.shape[..., 0], 2 * self.shape[..., 1::2].sum(axis=-1)
             share = np.where(smooth, local / np.where(smooth, chord, 1), share)
