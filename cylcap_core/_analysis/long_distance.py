@@ -72,13 +72,13 @@ class LongDistanceFit:
         return "\n".join(lines)
 
 
-class _Line(NamedTuple):
+class _LinearFit(NamedTuple):
     """A linear fit: its coefficients, a square root of their covariance, and its misfit."""
 
     values: Array
     root: Array
     chi_squared: float
-    freedom: int
+    dof: int
 
     def estimate(self, value: float, *gradient: float, other: float = 0) -> Estimate:
         """Attach an error to a function of the first coefficients, and of `other` data."""
@@ -86,7 +86,7 @@ class _Line(NamedTuple):
         return Estimate(float(value), math.hypot(own, other))
 
 
-def _regress(columns: list[Array], data: Array, sigma: Array, known: bool) -> _Line:
+def _regress(columns: list[Array], data: Array, sigma: Array, known: bool) -> _LinearFit:
     """Fit by weighted least squares. Unless sigma is `known`, the scatter sets its scale."""
     design, target = np.column_stack(columns) / sigma[:, None], data / sigma
     left, singular, right = np.linalg.svd(design, full_matrices=False)
@@ -94,9 +94,9 @@ def _regress(columns: list[Array], data: Array, sigma: Array, known: bool) -> _L
         raise ValueError("distance covers too narrow a range to separate the powers of 1/d")
     root = right.T / singular
     values = root @ (left.T @ target)
-    chi_squared, freedom = float(np.sum((design @ values - target) ** 2)), len(data) - len(columns)
-    scale = 1 if known else math.sqrt(chi_squared / freedom)
-    return _Line(values, root * scale, chi_squared, freedom)
+    chi_squared, dof = float(np.sum((design @ values - target) ** 2)), len(data) - len(columns)
+    scale = 1 if known else math.sqrt(chi_squared / dof)
+    return _LinearFit(values, root * scale, chi_squared, dof)
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class _Data:
         return [self.u**power for power in (*first, *([0] if constant else []), *extra)]
 
 
-_Found = tuple[dict[str, Estimate], _Line, _Line]
+_Found = tuple[dict[str, Estimate], _LinearFit, _LinearFit]
 
 
 def _from_potentials(data: _Data) -> _Found:
@@ -137,7 +137,7 @@ def _from_potentials(data: _Data) -> _Found:
     return found, own, mutual
 
 
-def _fit_c11(data: _Data) -> _Line:
+def _fit_c11(data: _Data) -> _LinearFit:
     """Fit C₁₁ = C₁ + C₁³/d² + E/d⁴ for C₁ and E, by Gauss–Newton steps in C₁."""
     c, u2 = float(np.median(data.c11)), data.u**2
     for _ in range(100):
@@ -274,5 +274,5 @@ def fit_long_distance(
     )
     units = {"quadrupole": unit**2, "polarizability": unit**3}
     scaled = {k: Estimate(*(x * units.get(k, unit) for x in v)) for k, v in found.items()}
-    misfit = sum(line.chi_squared for line in lines) / sum(line.freedom for line in lines)
+    misfit = sum(line.chi_squared for line in lines) / sum(line.dof for line in lines)
     return LongDistanceFit(route, len(d), **scaled, reduced_chi_squared=misfit if known else None)

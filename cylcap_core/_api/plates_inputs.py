@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from cylcap_core import _validate as check
-from cylcap_core._geometry.bodies import MAX_PERMITTIVITY
+from cylcap_core._geometry.bodies import permittivity
 from cylcap_core._pickles import picklable
 from cylcap_core._validate import GAPS, SLACK, THICKNESSES, Array, LengthError
 
@@ -46,11 +46,7 @@ class Slab:
     overhang: float = 0
 
     def __post_init__(self) -> None:
-        eps_r, overhang = check.number("eps_r", self.eps_r), check.number("overhang", self.overhang)
-        if not 0 < eps_r <= MAX_PERMITTIVITY:
-            raise ValueError(
-                f"eps_r must be above 0 and at most {MAX_PERMITTIVITY:g}; got {eps_r:g}"
-            )
+        eps_r, overhang = permittivity(self.eps_r), check.number("overhang", self.overhang)
         if overhang < 0:
             raise LengthError("overhang must not be negative; got {}", overhang)
         object.__setattr__(self, "eps_r", eps_r)

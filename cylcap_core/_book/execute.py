@@ -20,7 +20,7 @@ _TAGS_THAT_MATTER = {"parameters", "raises-exception", "skip-execution"}
 _USES_COMMANDS = re.compile(r"\b(cylcap|_book|_cli)\b|-m\W+cylcap_core|__main__")
 
 
-class _Notebook(jobs.Job):
+class _NotebookJob(jobs.Job):
     """Running one notebook. The result is the outputs alone, so it outlasts edits to the text."""
 
     def __init__(self, path: Path, source: Path, results: Path, students: bool = False) -> None:
@@ -85,7 +85,7 @@ class _Notebook(jobs.Job):
         self._target.write_text(json.dumps(ran), "utf-8")
 
 
-class _Table(jobs.Job):
+class _TableJob(jobs.Job):
     """Computing one of the calculator's tables."""
 
     def __init__(self, part: str, results: Path) -> None:
@@ -174,8 +174,8 @@ def compute(
     """
     work: list[jobs.Job] = []
     if any(has_calculator(page) for page in pages):
-        work += [_Table(part, results) for part in calculator_tables.PARTS]
+        work += [_TableJob(part, results) for part in calculator_tables.PARTS]
     # The later chapters tend to be the slower, and a slow one should not start last.
     chapters = filter(sources.is_notebook, reversed(pages))
-    work += [_Notebook(page, source, results, students) for page in chapters]
+    work += [_NotebookJob(page, source, results, students) for page in chapters]
     jobs.run(work, kept, report)

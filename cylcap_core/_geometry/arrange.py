@@ -16,7 +16,7 @@ from cylcap_core._geometry import bodies
 from cylcap_core._geometry.bodies import Conductor, Dielectric, LineCharge, PointCharge
 from cylcap_core._geometry.curves import Curve, PlaceError, as_cross_section, bounds, off_the_axis
 from cylcap_core._geometry.faces import OUTSIDE, enclosed, faces
-from cylcap_core._geometry.pieces import METAL, Arrangement, Charge, Piece
+from cylcap_core._geometry.pieces import METAL, Arrangement, GivenCharge, Piece
 from cylcap_core._geometry.pose import Pose
 from cylcap_core._geometry.welding import Link, Stroke, middle, weld
 from cylcap_core._validate import Array
@@ -257,7 +257,7 @@ def _arranged(drawing: _Drawing, unit: float, shift: float) -> Arrangement:
         tuple(shown([i for i in surface if bare[i] or flat[i]]) for surface in surfaces),
         tuple((eps_r, shown(border)) for eps_r, border in borders),
         tuple(
-            Charge((place + shift) / unit, amount, eps)
+            GivenCharge((place + shift) / unit, amount, eps)
             for (place, amount), eps in zip(given.values(), around, strict=True)
         ),
         shift / unit,

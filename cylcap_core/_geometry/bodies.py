@@ -110,6 +110,16 @@ def on_the_axis(outline: Conductor, body: str) -> Conductor:
     return Conductor(tuple(tuple(map(moved, part)) for part in outline._parts))
 
 
+def permittivity(eps_r: float, if_too_high: str = "") -> float:
+    """A relative permittivity, checked."""
+    if not 0 < (eps_r := number("eps_r", eps_r)) <= MAX_PERMITTIVITY:
+        advice = if_too_high if eps_r > 0 else ""
+        raise ValueError(
+            f"eps_r must be above 0 and at most {MAX_PERMITTIVITY:g}; got {eps_r:g}{advice}"
+        )
+    return eps_r
+
+
 @picklable("Dielectric")
 @dataclass(frozen=True, repr=False)
 class Dielectric:
@@ -135,13 +145,8 @@ class Dielectric:
     def __post_init__(self) -> None:
         if not isinstance(self.outline, Conductor):
             raise ValueError(f"outline must come from {MAKERS}; got {self.outline!r:.60}")
-        eps_r = number("eps_r", self.eps_r)
-        if not 0 < eps_r <= MAX_PERMITTIVITY:
-            advice = "; draw a body of higher permittivity as a conductor" if eps_r > 0 else ""
-            raise ValueError(
-                f"eps_r must be above 0 and at most {MAX_PERMITTIVITY:g}; got {eps_r:g}{advice}"
-            )
-        object.__setattr__(self, "eps_r", eps_r)
+        advice = "; draw a body of higher permittivity as a conductor"
+        object.__setattr__(self, "eps_r", permittivity(self.eps_r, advice))
         object.__setattr__(self, "outline", on_the_axis(self.outline, "the dielectric"))
         if not self.outline._planar:
             _require_closed(self.outline, 0.0, "close, on itself or on the axis")

@@ -28,7 +28,7 @@ class Piece(NamedTuple):
     right: float = 1.0
 
 
-class Charge(NamedTuple):
+class GivenCharge(NamedTuple):
     """A given point or line charge, in the user's unit of charge, and the medium around it."""
 
     place: complex
@@ -46,7 +46,7 @@ class Arrangement(NamedTuple):
     earthed: tuple[int, ...]  # the conductors that stand on the plane
     outlines: tuple[tuple[Curve, ...], ...]  # of each conductor, for drawing
     fillings: tuple[tuple[float, tuple[Curve, ...]], ...]  # each dielectric, for drawing
-    charges: tuple[Charge, ...] = ()
+    charges: tuple[GivenCharge, ...] = ()
     shift: float = 0.0  # by which a cross-section was moved along x, to lie clear of the axis
 
     def permittivity(self, points: Array) -> Array:

@@ -12,7 +12,7 @@ from cylcap_core._namespace import frozen
 from cylcap_core.explore import _page
 from cylcap_core.explore._controls import Choice, Slider, starting_values
 from cylcap_core.explore._live import live, still
-from cylcap_core.explore._scene import Scene
+from cylcap_core.explore._stage import Stage
 
 _MAX_STATES = 500
 
@@ -74,17 +74,17 @@ def explore(
         raise ValueError(f"the controls have {states} combinations; the limit is {_MAX_STATES}")
 
     mark_shown(fig)
-    scene, start = Scene(fig, frozen(draw)), starting_values(inputs)
-    first, words = scene.frame(start), _outputs.Caption(caption, alt, **names)
+    stage, start = Stage(fig, frozen(draw)), starting_values(inputs)
+    first, words = stage.frame(start), _outputs.Caption(caption, alt, **names)
     if _outputs.building():
-        page = _page.interactive(scene, first, inputs, words)
+        page = _page.interactive(stage, first, inputs, words)
         _outputs.publish_figure(still(first, inputs, start, words), words, page)
     elif precompute:
         picture, _ = still(first, inputs, start, words)
-        page = _page.interactive(scene, first, inputs, words)
+        page = _page.interactive(stage, first, inputs, words)
         picture._replace(data={**picture.data, "text/html": page}).publish()
     else:
-        _outputs.publish_figure(live(scene, first, inputs, words), words)
+        _outputs.publish_figure(live(stage, first, inputs, words), words)
 
 
 def _sorted(

@@ -17,7 +17,7 @@ from cylcap_core._markup import literal, markdown, unicode_html
 from cylcap_core._outputs import Caption, Output, replaceable
 from cylcap_core.explore._controls import Choice, Controls, Slider, starting_values
 from cylcap_core.explore._page import png
-from cylcap_core.explore._scene import Frame, Scene
+from cylcap_core.explore._stage import Frame, Stage
 
 _STEPS = 1000
 
@@ -34,7 +34,7 @@ def still(
     return picture, Output({"text/markdown": words, "text/plain": frame.readout})
 
 
-def live(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> list[Output]:
+def live(stage: Stage, first: Frame, controls: Controls, caption: Caption) -> list[Output]:
     """Return the outputs of the picture, of a row for each control, and of the words below."""
     inputs = {name: _input(control) for name, control in controls.items()}
     status, key = widgets.HTML(), uuid.uuid4().hex
@@ -44,7 +44,7 @@ def live(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> li
     def redraw(_: object) -> None:
         values = {name: widget.value for name, widget in inputs.items()}
         try:
-            frame = scene.frame(values)
+            frame = stage.frame(values)
         except Exception as error:  # JupyterLab would hide it in the log and show a stale picture
             status.value = html.escape(f"Not redrawn. {type(error).__name__}: {error}")
             return

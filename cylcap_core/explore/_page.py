@@ -15,7 +15,7 @@ from PIL import Image
 from cylcap_core._markup import anchor, rich_text
 from cylcap_core._outputs import Caption
 from cylcap_core.explore._controls import Controls, Slider
-from cylcap_core.explore._scene import Frame, Pixels, Scene
+from cylcap_core.explore._stage import Frame, Pixels, Stage
 
 
 def _encoded(picture: Image.Image, kind: str, **options: Any) -> str:
@@ -62,13 +62,13 @@ def png(frame: Frame) -> str:
     return _encoded(Image.fromarray(frame.pixels), "png", compress_level=3)
 
 
-def interactive(scene: Scene, first: Frame, controls: Controls, caption: Caption) -> str:
+def interactive(stage: Stage, first: Frame, controls: Controls, caption: Caption) -> str:
     """Draw every state, and return a self-contained figure that switches between them."""
-    base = scene.background
+    base = stage.background
     pictures: dict[str, int] = {}
     states: list[tuple[int, str]] = []
     for values in itertools.product(*(control._stops for control in controls.values())):
-        frame = scene.frame(dict(zip(controls, values, strict=True)))
+        frame = stage.frame(dict(zip(controls, values, strict=True)))
         picture = _overlay(frame.pixels, base)
         states.append((pictures.setdefault(picture, len(pictures)), frame.readout))
     data: dict[str, Any] = {

@@ -17,8 +17,8 @@ from cylcap_core._validate import finite, positive, whole
 from cylcap_core.plots import _window
 from cylcap_core.plots._flux import MAX_LINES, Stream
 from cylcap_core.plots._section import (
+    Drawable,
     Section,
-    Solved,
     View,
     at_points,
     axes_of,
@@ -60,7 +60,7 @@ class FieldLines(NamedTuple):
     paths: list[NDArray[np.float64]]
 
 
-def conductors(ax: Axes, result: Solved, *, color: str = _METAL) -> None:
+def conductors(ax: Axes, result: Drawable, *, color: str = _METAL) -> None:
     """Draw a section of a result's conductors: solids filled, and metal of zero thickness as lines.
 
     Dielectrics are shaded green. A given charge is a dot: red if positive, and blue if negative.
@@ -102,7 +102,7 @@ def conductors(ax: Axes, result: Solved, *, color: str = _METAL) -> None:
         ax.plot(place.real - view.shift, place.imag, "o", color=RED if q > 0 else BLUE, zorder=4)
 
 
-def _bodies(ax: Axes, result: Solved, ground: float | None) -> None:
+def _bodies(ax: Axes, result: Drawable, ground: float | None) -> None:
     """Draw the conductors, and as much of an earthed plane as the window holds."""
     if ground is not None and ground >= (bottom := min(ax.get_ylim())):
         ax.fill_between(ax.get_xlim(), bottom, ground, fc="#dddddd", ec=_METAL, zorder=3)
@@ -111,7 +111,7 @@ def _bodies(ax: Axes, result: Solved, ground: float | None) -> None:
 
 def field_map(
     ax: Axes,
-    result: Solved,
+    result: Drawable,
     *,
     r_max: float | None = None,
     z_range: tuple[float, float] | None = None,
@@ -178,7 +178,7 @@ def field_map(
         raise ValueError(f'quantity must be "potential" or "strength"; got {quantity!r:.60}')
     _window.frame(ax, result, unit, r_max=r_max, z_range=z_range, x_range=x_range, y_range=y_range)
     view, options = View(result), _given(potentials=potentials, applied=applied)
-    grid = _window.Grid.of(ax, view, points)
+    grid = _window.MapGrid.of(ax, view, points)
     values = grid.sampled(lambda *at: at_points(result, "potential", *at, **options))
     low, high, extend = grid.span(values)
     top, values = max(-low, high), np.nan_to_num(values, posinf=2 * high, neginf=2 * low)
@@ -221,7 +221,7 @@ def field_map(
 
 def field_lines(
     ax: Axes,
-    result: Solved,
+    result: Drawable,
     *,
     r_max: float | None = None,
     z_range: tuple[float, float] | None = None,

@@ -15,7 +15,7 @@ from cylcap_core._validate import Array
 _SMOOTH = 0.1  # an outline that turns by less than this at a point stands for a curve there
 
 
-class Solved(Protocol):
+class Drawable(Protocol):
     """What a drawing needs of a result."""
 
     @property
@@ -101,12 +101,12 @@ class Walls(NamedTuple):
         return np.where(meets, along_step, np.inf)
 
 
-def axes_of(result: Solved) -> str:
+def axes_of(result: Drawable) -> str:
     """The names of the coordinates across and up."""
     return getattr(result, "_axes", "rz")
 
 
-def at_points(result: Solved, name: str, across: Array, up: Array, **options: Any) -> Any:
+def at_points(result: Drawable, name: str, across: Array, up: Array, **options: Any) -> Any:
     """The "potential" or the "field" in the picture, which for placed bodies is the plane y = 0."""
     if axes_of(result) != "xz":
         return getattr(result, name)(across, up, **options)
@@ -123,7 +123,7 @@ class View:
     `shift`, until it and all that lies right of `left` are clear of r = 0.
     """
 
-    def __init__(self, result: Solved, left: float = np.inf) -> None:
+    def __init__(self, result: Drawable, left: float = np.inf) -> None:
         self.revolved = axes_of(result) == "rz"
         self.ground: float | None = getattr(result, "ground", None)
         media = list(getattr(result, "dielectric_outlines", ()))
@@ -152,7 +152,7 @@ class Section:
     A given charge is taken as a tiny conductor, on which lines start and end.
     """
 
-    def __init__(self, result: Solved, options: dict[str, Any], low: complex, high: complex):
+    def __init__(self, result: Drawable, options: dict[str, Any], low: complex, high: complex):
         self._result, self._options = result, options
         self.size = max((high - low).real, (high - low).imag)
         self.view = view = View(result, low.real - self.size)

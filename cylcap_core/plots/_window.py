@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cylcap_core._validate import Array
-from cylcap_core.plots._section import Solved, View, axes_of
+from cylcap_core.plots._section import Drawable, View, axes_of
 
 Extend = Literal["neither", "min", "max", "both"]
 
@@ -18,7 +18,7 @@ _METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "um": 1e-6,
 _EXTREME = 0.015  # the share of the window whose values may lie beyond each end of a scale
 
 
-def frame(ax: Axes, result: Solved, unit: str | None, **window: Any) -> None:
+def frame(ax: Axes, result: Drawable, unit: str | None, **window: Any) -> None:
     """Give the axes the caller's window and labels, or check that they have limits already."""
     if unit is not None and unit not in _METRES:
         raise ValueError(f"unit must be one of {', '.join(_METRES)}; got {unit!r:.60}")
@@ -58,7 +58,7 @@ def _samples(low: float, high: float, edges: Array, n: int) -> Array:
     return np.concatenate(pieces)
 
 
-class Grid(NamedTuple):
+class MapGrid(NamedTuple):
     """The lines across and up on whose crossings a map is sampled."""
 
     x: Array
@@ -66,7 +66,7 @@ class Grid(NamedTuple):
     revolved: bool
 
     @classmethod
-    def of(cls, ax: Axes, view: View, points: int) -> Grid:
+    def of(cls, ax: Axes, view: View, points: int) -> MapGrid:
         (left, right), (bottom, top) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
         floor = [] if view.ground is None else [view.ground]
         y = _samples(bottom, top, np.r_[view.corners[:, 1], floor], points)
@@ -75,7 +75,7 @@ class Grid(NamedTuple):
         r = _samples(max(left, 0), max(-left, right), view.corners[:, 0], points)
         return cls(np.r_[-r[:0:-1], r] if left < 0 else r, y, True)
 
-    def between(self) -> Grid:
+    def between(self) -> MapGrid:
         """The grid through the middles of the cells, out to the same frame."""
         x, y = (np.r_[v[0], (v[1:] + v[:-1]) / 2, v[-1]] for v in (self.x, self.y))
         return self._replace(x=x, y=y)

@@ -18,7 +18,7 @@ from cylcap_core import _outputs, _widgets, plots
 from cylcap_core._markup import BUILDING, unicode_html
 from cylcap_core._namespace import frozen
 from cylcap_core.explore import Choice, Slider, explore
-from cylcap_core.explore._scene import Scene
+from cylcap_core.explore._stage import Stage
 
 MARKUP = '</script><b id="leak">"&'
 
@@ -52,7 +52,7 @@ def as_notebook(shown):
     return nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=outputs)])
 
 
-def scene_parts():
+def stage_parts():
     fig, ax = plots.figure(height=2)
     ax.set(xlim=(0, 1), ylim=(0, 4))
     ax.plot([0, 1], [3.9, 3.9], label="fixed")
@@ -82,7 +82,7 @@ def decode(address):
 
 
 def test_each_state_in_the_page_is_the_picture_that_matplotlib_draws(shown, page):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     explore(fig, draw, caption=MARKUP, alt=MARKUP, precompute=True, **controls())
     page.set_content(shown[0]["text/html"])
     for (stop, height), slope in itertools.product(enumerate([0.5, 1.5, 2.5]), [0, 1]):
@@ -91,7 +91,7 @@ def test_each_state_in_the_page_is_the_picture_that_matplotlib_draws(shown, page
         assert page.locator(".cylcap-readout").inner_text() == f"{height} {slope} {MARKUP}"
         assert page.locator("output").inner_text() == f"{height} {MARKUP}"
         layers = [decode(image.get_attribute("src")) for image in page.locator("img").all()]
-        fresh, _, draw = scene_parts()
+        fresh, _, draw = stage_parts()
         draw(height, slope)
         fresh.canvas.draw()
         error = np.asarray(Image.alpha_composite(*layers), int) - fresh.canvas.buffer_rgba()
@@ -104,16 +104,16 @@ def test_each_state_in_the_page_is_the_picture_that_matplotlib_draws(shown, page
 
 
 def test_a_state_leaves_nothing_behind():
-    fig, ax, draw = scene_parts()
-    scene, children = Scene(fig, draw), ax.get_children()
-    first = scene.frame({"height": 1, "slope": 0})
-    assert (scene.frame({"height": 2, "slope": 1}).pixels != first.pixels).any()
-    assert (scene.frame({"height": 1, "slope": 0}).pixels == first.pixels).all()
+    fig, ax, draw = stage_parts()
+    stage, children = Stage(fig, draw), ax.get_children()
+    first = stage.frame({"height": 1, "slope": 0})
+    assert (stage.frame({"height": 2, "slope": 1}).pixels != first.pixels).any()
+    assert (stage.frame({"height": 1, "slope": 0}).pixels == first.pixels).all()
     assert ax.get_children() == children
 
 
 def test_live_widgets_redraw_the_plain_outputs_between_the_stops_and_show_errors(shown, boxes):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
 
     def fragile(height, slope):
         return draw(height, slope / (height - 2))
@@ -131,7 +131,7 @@ def test_live_widgets_redraw_the_plain_outputs_between_the_stops_and_show_errors
 
 @pytest.mark.parametrize("log", [False, True])
 def test_a_live_slider_starts_on_one_of_its_steps(log, shown, boxes):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     slider = Slider("height", [0.3, 1.1, 3], log=log)
     explore(fig, lambda height: draw(height, 0), height=slider, caption="c", alt="a")
     widget = boxes[0].children[0].children[1]
@@ -167,7 +167,7 @@ def test_an_explorer_keeps_the_values_that_names_had():
 
 
 def test_an_export_that_sanitizes_keeps_every_figure(shown):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     plots.show(plots.figure()[0], caption="Still.", alt="a")
     explore(fig, draw, caption="Moving.", alt="a", **controls())
     page, _ = HTMLExporter(sanitize_html=True).from_notebook_node(as_notebook(shown))
@@ -177,7 +177,7 @@ def test_an_export_that_sanitizes_keeps_every_figure(shown):
 
 
 def test_maths_takes_forms_that_colab_shows(shown, boxes):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     slider = Slider(r"<gap> $\kappa_{g1}^2$", [1, 2])
     explore(fig, lambda x: draw(x, 0), x=slider, caption="At $x$ (or [so]).", alt="a")
     plots.table(["$|y|$"], [["$a<b$"]], caption="Of $y$.")
@@ -200,7 +200,7 @@ def test_a_figure_has_the_books_colours_and_leaves_matplotlibs_settings():
 
 @pytest.mark.parametrize("change", [{"ylim": (0, 9)}, {"title": "new"}, {"xlabel": "new"}])
 def test_axes_may_not_move(change):
-    fig, ax, _ = scene_parts()
+    fig, ax, _ = stage_parts()
     with pytest.raises(ValueError, match="draw changed"):
         explore(fig, lambda x: ax.set(**change), x=Slider("x", [1, 2]), caption="c", alt="a")
 
@@ -238,7 +238,7 @@ def test_text_stays_text_and_maths_is_marked(shown, monkeypatch):
 
 
 def test_an_export_to_latex_keeps_figures_captions_and_tables(shown):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     plots.show(plots.figure()[0], number="1.1", caption="Up 5 % at $x_1$, *not* more.", alt="a")
     explore(fig, draw, number="1.2", caption="Moving.", alt="a", **controls())
     plots.table(["a|b"], [[0.5]], number="1.1", caption="Half.")
@@ -260,7 +260,7 @@ def test_an_export_to_latex_keeps_figures_captions_and_tables(shown):
 
 
 def test_a_control_may_be_called_label_or_number(shown):
-    fig, _, draw = scene_parts()
+    fig, _, draw = stage_parts()
     slider = Slider("n", [1, 2])
     explore(fig, lambda number: draw(number, 0), number=slider, label="fig-a", caption="c", alt="a")
     assert 'id="fig-a"' in shown[0]["text/html"]

@@ -9,7 +9,7 @@ from cylcap_core._book import notebooks, sources
 from cylcap_core._book.sources import BookError
 
 
-class Entry(NamedTuple):
+class NumberedExercise(NamedTuple):
     """An exercise, its number in the book, and the chapter that holds it."""
 
     number: str
@@ -17,13 +17,14 @@ class Entry(NamedTuple):
     exercise: notebooks.Exercise
 
 
-def _entries(source: Path) -> list[Entry]:
+def _entries(source: Path) -> list[NumberedExercise]:
     found = []
     for page in filter(sources.chapter_number, sources.chapters(source.resolve())):
         notebook, chapter = notebooks.read(page), sources.chapter_number(page)
         notebooks.check_exercises(notebook, page.name)
         for exercise in notebooks.exercises(notebook):
-            found.append(Entry(notebooks.exercise_number(chapter, exercise.place), page, exercise))
+            number = notebooks.exercise_number(chapter, exercise.place)
+            found.append(NumberedExercise(number, page, exercise))
     if not found:
         raise BookError(
             f"{source} has no exercise in a chapter with a name such as 01_plates.ipynb"
@@ -41,10 +42,10 @@ def listing(source: Path) -> str:
     return "\n\n".join(blocks)
 
 
-def chosen(source: Path, numbers: Sequence[str]) -> list[Entry]:
+def chosen(source: Path, numbers: Sequence[str]) -> list[NumberedExercise]:
     """Return these exercises in the order given. A chapter's number stands for all of its own."""
     entries = _entries(source)
-    found: dict[str, Entry] = {}
+    found: dict[str, NumberedExercise] = {}
     for number in " ".join(numbers).replace(",", " ").split() or [""]:
         named = [e for e in entries if number.upper() in (e.number, sources.chapter_number(e.page))]
         if not named:

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from cylcap_core._book import cache, execute, links, notebooks, publish, sources
 from cylcap_core._book.sheet import cells, choice
 from cylcap_core._book.sheet.cells import Item
-from cylcap_core._book.sheet.choice import Entry
+from cylcap_core._book.sheet.choice import NumberedExercise
 from cylcap_core._book.sources import BookError
 from cylcap_core._book.sphinx.assets import MATHJAX
 from cylcap_core._book.sphinx.typography import unbroken
@@ -60,14 +60,14 @@ def write(
     return names
 
 
-def _cited(entry: Entry, is_key: bool) -> list[Item]:
+def _cited(entry: NumberedExercise, is_key: bool) -> list[Item]:
     solution = entry.exercise.solution if is_key else []
     texts = [cell.source for cell in solution if cell.cell_type == "markdown"]
     return list(dict.fromkeys(cells.cited(entry.page, [entry.exercise.question, *texts])))
 
 
 def _chapters(
-    source: Path, entries: Sequence[Entry], results: Path, report: Callable[[str], None]
+    source: Path, entries: Sequence[NumberedExercise], results: Path, report: Callable[[str], None]
 ) -> Chapters:
     """Return the chapters that the key draws on. Only those whose output it shows are run."""
     items = [item for entry in entries for item in _cited(entry, is_key=True)]
@@ -83,7 +83,7 @@ def _chapters(
     return chapters | {page: notebooks.parse(path.read_text("utf-8")) for page, path in ran.items()}
 
 
-def _sections(entries: Sequence[Entry], chapters: Chapters, is_key: bool) -> str:
+def _sections(entries: Sequence[NumberedExercise], chapters: Chapters, is_key: bool) -> str:
     """Return the exercises. What several of them need is given once, with the first."""
     sections: list[str] = []
     given: set[str] = set()

@@ -32,7 +32,7 @@ _COLOURING = re.compile(r'<span class="[a-z][a-z12]{0,2}">([^<]*)</span>')
 
 
 @dataclass
-class Section:
+class PageSection:
     """The text under one heading, an exercise, a solution, or the entry of a function or class."""
 
     anchor: str
@@ -46,8 +46,8 @@ class _Reader(HTMLParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self.sections: list[Section] = []
-        self._open: list[tuple[str, Section | None]] = []  # elements, and the section each is in
+        self.sections: list[PageSection] = []
+        self._open: list[tuple[str, PageSection | None]] = []  # elements, and their sections
         self._unseen = self._formula = 0  # the depth at which each began, if it has
         self._text: list[str] = []
 
@@ -61,7 +61,7 @@ class _Reader(HTMLParser):
             self._text.append(" ")
         anchor = named.get("id")
         if (tag == "section" or classes & _ENTRIES) and anchor and anchor not in _REPEATED:
-            section = Section(anchor, weight=1 if tag == "section" else _MINOR)
+            section = PageSection(anchor, weight=1 if tag == "section" else _MINOR)
             self.sections.append(section)
             if tag == "dt":  # its description follows it, in the same list
                 self._open[-1] = (self._open[-1][0], section)
@@ -99,7 +99,7 @@ class _Reader(HTMLParser):
                 section.heading = text
 
 
-def sections(name: str, body: str, *, is_chapter: bool) -> list[Section]:
+def sections(name: str, body: str, *, is_chapter: bool) -> list[PageSection]:
     """Return the sections of the page with this name and this HTML."""
     reader = _Reader()
     reader.feed(_COLOURING.sub(r"\1", body))

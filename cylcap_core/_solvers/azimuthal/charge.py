@@ -22,7 +22,7 @@ from cylcap_core._validate import Array
 _ENTRIES = 2_000_000  # kernel values in memory at once
 
 
-class Grid(NamedTuple):
+class BodyGrid(NamedTuple):
     """A body's unknowns: so many modes at each node of its panels, and as many azimuths.
 
     The azimuths include 0 and pi, where a small neighbour must be, so none is overlooked.
@@ -98,7 +98,7 @@ def reflected(xz: Array, ground: float) -> Array:
 class Charge:
     """The charge on all the bodies: for each an array of shape (modes, nodes, columns)."""
 
-    grids: Sequence[Grid]
+    grids: Sequence[BodyGrid]
     amounts: Sequence[Array]
     ground: float | None
 

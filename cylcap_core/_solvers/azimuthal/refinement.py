@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from cylcap_core._solvers.azimuthal import placed, system
-from cylcap_core._solvers.azimuthal.charge import Grid
+from cylcap_core._solvers.azimuthal.charge import BodyGrid
 from cylcap_core._solvers.azimuthal.kernels import ROUNDING
 from cylcap_core._solvers.azimuthal.problems import Posed
 from cylcap_core._solvers.driver import Solution
@@ -32,7 +32,7 @@ def _finer(modes: Array) -> Array:
     return np.asarray(modes + modes // 4 + 2)
 
 
-class _Solver:
+class _PoseSolver:
     """Solves one problem with any order and numbers of modes."""
 
     def __init__(self, problem: Posed, rtol: float) -> None:
@@ -56,7 +56,7 @@ class _Solver:
 
     def answer(self, order: int, modes: Array) -> system.Answer:
         parts = zip(self._problem.bodies, self._meshers, modes.tolist(), strict=True)
-        grids = [Grid(body.pose, *mesher.mesh(order), order, m) for body, mesher, m in parts]
+        grids = [BodyGrid(body.pose, *mesher.mesh(order), order, m) for body, mesher, m in parts]
         return system.solve(grids, self._problem.ground, max(self._rtol / 10, 1e-12))
 
     def change(self, coarse: system.Answer, fine: system.Answer) -> float:
@@ -70,7 +70,7 @@ def solve(problem: Posed, rtol: float) -> Solution:
 
     The change in each step is the error before it, and the last two changes make the estimate.
     """
-    solver, aim = _Solver(problem, rtol), max(rtol, ROUNDING) / 2
+    solver, aim = _PoseSolver(problem, rtol), max(rtol, ROUNDING) / 2
     order = next((n for n in range(4, 12) if typical_error(n) <= 1.01 * rtol), 12)
     modes, by_modes, by_order = np.full(len(problem.bodies), 4), math.inf, math.inf
     solver.require_room(order + 3, _finer(modes))

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from cylcap_core._solvers import progress
 from cylcap_core._solvers.azimuthal import kernels
-from cylcap_core._solvers.azimuthal.charge import Charge, Grid, reflected
+from cylcap_core._solvers.azimuthal.charge import BodyGrid, Charge, reflected
 from cylcap_core._solvers.panel.hodlr import Inverse, factored
 from cylcap_core._solvers.panel.influence import influence, nodes
 from cylcap_core._validate import Array
@@ -38,15 +38,15 @@ def entries(nodes: Array, modes: Array, ground: float | None) -> float:
     return float(between + unknowns @ nodes + by_mode)
 
 
-def _own(grid: Grid) -> Array:
+def _own(grid: BodyGrid) -> Array:
     kernel = kernels.potential(grid.modes)
     return influence(kernel, *nodes(grid.panels, grid.order), grid.panels, grid.order)
 
 
-class _System:
+class _ModeSystem:
     """The unknowns are held as one array: body after body, then mode after mode, then nodes."""
 
-    def __init__(self, grids: Sequence[Grid], ground: float | None) -> None:
+    def __init__(self, grids: Sequence[BodyGrid], ground: float | None) -> None:
         self._grids, self._ground = grids, ground
         self._starts = np.cumsum([0, *(grid.modes * grid.nodes for grid in grids)])
         self._own = [_own(grid) for grid in grids]
@@ -119,9 +119,9 @@ class _System:
         return loads
 
 
-def solve(grids: Sequence[Grid], ground: float | None, tolerance: float) -> Answer:
+def solve(grids: Sequence[BodyGrid], ground: float | None, tolerance: float) -> Answer:
     """Hold each body in turn at unit potential, to within about `tolerance`."""
-    system = _System(grids, ground)
+    system = _ModeSystem(grids, ground)
     loads = system.unit_potentials()
 
     def apply(flat: Array) -> Array:

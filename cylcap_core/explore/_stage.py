@@ -21,7 +21,7 @@ class Frame:
     readout: str
 
 
-class Scene:
+class Stage:
     """A figure whose axes are fixed, and a function that draws on them."""
 
     def __init__(self, fig: Figure, draw: Callable[..., str | None]) -> None:
