@@ -127,12 +127,13 @@ def test_a_rings_potential_and_field_keep_their_digits(distance):
 
 
 @pytest.mark.parametrize("near", [1e-30, 0.5, 0.9899, 0.9901, 1 - 1e-12])
-def test_the_elliptic_integrals_keep_their_digits_on_both_sides_of_the_series(near):
+@pytest.mark.parametrize("beside", [0.5, 0.999])
+def test_the_elliptic_integrals_keep_their_digits_on_both_sides_of_the_series(near, beside):
     with mpmath.workdps(80):
         m = 1 - mpmath.mpf(near)
         k, e = mpmath.ellipk(m), mpmath.ellipe(m)
         expected = np.array([k, (k - e) / m, e], float) * 2 / np.pi
-    found = np.ravel(kernels.elliptic(np.array([near]), np.ones(1)))
+    found = np.array(kernels.elliptic(np.array([near, beside]), np.ones(2)))[:, 0]
     assert found == pytest.approx(expected, rel=1e-13, abs=0)
 
 

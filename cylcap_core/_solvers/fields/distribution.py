@@ -157,24 +157,20 @@ class Distribution(NamedTuple):
         first = np.where(self.panels.power[panel] == 1, 1e-7, self._trusted(panel).clip(min=0.01))
         return np.asarray(t.clip(first, 1 - 1e-7))
 
-    def mean_field(self, panel: Array, t: Array) -> Array:
-        """The mean over a surface's two sides of the field along 1j * tangent."""
-        mean = 2 * np.pi * self.density(panel, t)
-        mean[np.isinf(self.media.left[panel])] *= -1
-        sheet = ~self.media.solid[panel]
-        panels = self.panels.take(panel[sheet])
-        t = self._off_vertex(panel[sheet], t[sheet])
-        if sheet.any():
+    def mean_field(self, panel: Array, t: Array, density: Array) -> Array:
+        """The mean over a surface's two sides of the field along 1j * tangent, given `density`."""
+        mean = 2 * np.pi * np.where(np.isinf(self.media.left[panel]), -density, density)
+        if (sheet := ~self.media.solid[panel]).any():
+            panels, t = self.panels.take(panel[sheet]), self._off_vertex(panel[sheet], t[sheet])
             mean[sheet] = (self.field_at(panels.anchor, panels.offset(t)) / panels.tangent(t)).imag
         return np.asarray(mean)
 
     def free_density(self, panel: Array, t: Array) -> Array:
         """Free charge per area: the permittivity times the normal field, summed over the sides."""
-        media = self.media.take(panel)
-        free, between = media.mean * self.density(panel, t), media.metal & (media.jump != 0)
-        free[between] += (
-            media.jump[between] * self.mean_field(panel[between], t[between]) / (4 * np.pi)
-        )
+        media, density = self.media.take(panel), self.density(panel, t)
+        free, between = media.mean * density, media.metal & (media.jump != 0)
+        field = self.mean_field(panel[between], t[between], density[between])
+        free[between] += media.jump[between] * field / (4 * np.pi)
         return np.where(media.metal, free, 0.0)
 
     def side_fields(self, panel: Array, t: Array) -> Array:
@@ -182,9 +178,10 @@ class Distribution(NamedTuple):
         sides, metal = np.empty((2, len(panel)), dtype=complex), self.media.metal[panel]
         if metal.any():
             at = panel[metal], t[metal]
-            jump = 2 * np.pi * self.density(*at) * [[1], [-1]]
+            density = self.density(*at)
+            jump = 2 * np.pi * density * [[1], [-1]]
             normal = 1j * self.panels.take(at[0]).tangent(at[1])
-            sides[:, metal] = (self.mean_field(*at) + jump) * normal
+            sides[:, metal] = (self.mean_field(*at, density) + jump) * normal
         if not metal.all():  # the field along an interface is found from just beside it
             panels, t = self.panels.take(panel[~metal]), self._off_vertex(panel, t)[~metal]
             step = 1e-8j * np.minimum(panels.arc(t) + (panels.power == 1), panels.length)

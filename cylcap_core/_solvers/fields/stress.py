@@ -57,7 +57,8 @@ def _force_on_part(charge: Distribution, chosen: Array) -> complex:
         pull[i] = media.mean[0] * _pull_at_joint(part, others, i) / order
     if (between := media.jump != 0).any():
         places = _at_nodes(chosen & (charge.media.jump != 0), order)
-        squares = charge.mean_field(*places) ** 2 + (2 * np.pi * charge.density(*places)) ** 2
+        density = charge.density(*places)
+        squares = charge.mean_field(*places, density) ** 2 + (2 * np.pi * density) ** 2
         normals = 1j * panels.columns().tangent(gauss(order)[0]) * part.areas()
         pull[between] += (
             (media.jump[:, None] * normals)[between] * squares.reshape(-1, order) / (8 * np.pi)

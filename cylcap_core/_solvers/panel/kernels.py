@@ -13,9 +13,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 from scipy.special import ellipe, ellipkm1
 
+from cylcap_core._numerics import powers
 from cylcap_core._validate import Array
 
 Function = Callable[[Array, Array, Array], Array]
@@ -134,11 +134,15 @@ def mirrored_potential(target: Array, source: Array, apart: Array) -> Array:
 def elliptic(near: Array, far: Array) -> tuple[Array, Array, Array]:
     """K, (K - E) / m and E for the parameter m = 1 - near / far, each times 2 / (pi sqrt(far))."""
     ratio, factor = near / far, 2 / np.pi / np.sqrt(far)
-    m = 1 - ratio
-    k, e = ellipkm1(ratio), ellipe(m)
-    d = (k - e) / (m + 1e-300)
-    if (small := m < _SMALL).any():
-        d[small] = polyval(m[small], _SERIES)
+    m, k = 1 - ratio, ellipkm1(ratio)
+    if (small := m < _SMALL).all():  # along the axis, or far away
+        d = powers.value(_SERIES, m)
+        e = k - m * d
+    else:
+        e = ellipe(m)
+        d = (k - e) / (m + 1e-300)
+        if small.any():
+            d[small] = powers.value(_SERIES, m[small])
     for integral in (k, d, e):
         integral *= factor
     return k, d, e
