@@ -217,7 +217,7 @@ def test_a_result_depends_on_what_its_notebook_can_reach(
     ignored = shutil.ignore_patterns("__pycache__")
     package = shutil.copytree(sources.PACKAGE, tmp_path / "package", ignore=ignored)
     monkeypatch.setattr(cache, "PACKAGE", package)
-    job = execute._Notebook(small_book.add("one", ("code", code)), small_book.folder, tmp_path)
+    job = execute._NotebookJob(small_book.add("one", ("code", code)), small_book.folder, tmp_path)
     before = job.key()
     if changed == "a version":
         monkeypatch.setattr(cache, "_versions", lambda: "other versions")
