@@ -280,7 +280,7 @@ def field_lines(
     >>> len(drawn.paths)
     10
     """
-    lines = whole("lines", lines, 1, MAX_LINES)
+    lines = whole("lines", 1 if lines is True else lines, 1, MAX_LINES)
     if starts is None and axes_of(result) == "xz":
         raise ValueError("lines of equal flux need a symmetry that placed bodies lack; give starts")
     flux = None if flux is None else positive("flux", flux)

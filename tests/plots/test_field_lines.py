@@ -169,3 +169,7 @@ def test_bad_arguments_are_named(options, message):
 def test_a_sweep_of_gaps_is_refused():
     with pytest.raises(ValueError, match="one gap"):
         drawn(cc.pair([0.5, 1], rtol=1e-4), (0, 2, -1, 1))
+
+
+def test_true_counts_as_one_line_as_in_the_released_version():
+    assert len(drawn(cc.cylinder(1), (-2, 2, -2, 2), lines=True).paths) == 1
