@@ -191,7 +191,7 @@ def _run_pair(args: argparse.Namespace) -> int:
 
 def _run_cylinder(args: argparse.Namespace) -> int:
     eps_r = _permittivity(args)
-    radius = args.radius or args.diameter / 2
+    radius = plate_size(radius=args.radius, diameter=args.diameter).radius
     result = cylinder(args.length, radius=radius, hollow=args.hollow).si(eps_r)
     capacitance = float(result.capacitance)
     formula, estimate = _elementary_estimate(radius, args.length, args.hollow)

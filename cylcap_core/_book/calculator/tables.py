@@ -85,23 +85,37 @@ def _pair(thickness: float) -> Floats:
     return np.array([result.capacitance, -result.matrix[:, 0, 1], pull])
 
 
-def _table(values: Floats, axes: Sequence[Axis], tails: Sequence[float]) -> dict[str, Any]:
-    """Return the series through `values`, which are indexed by quantity and then by each axis."""
-    series = values
+def _series(values: Floats, axes: Sequence[Axis]) -> Floats:
+    """Return the coefficients for `values`, indexed by quantity and then by each axis."""
     for i, axis in enumerate(axes, start=1):
-        series = np.moveaxis(np.tensordot(axis.transform(), series, (1, i)), 0, i)
+        values = np.moveaxis(np.tensordot(axis.transform(), values, (1, i)), 0, i)
+    return values
+
+
+def _check_tails(series: Floats, axes: Sequence[Axis], tails: Sequence[float]) -> None:
+    """Raise unless the last coefficients are small along `axes`, the first axes of the series."""
     for i, axis in enumerate(axes, start=1):
         last = np.abs(series.take(np.cumsum(axis.nodes) - 1, i)).reshape(len(tails), -1).max(axis=1)
-        if axis is not PERMITTIVITY and not np.all(last < tails):  # see _check_permittivity
+        if not np.all(last < tails):
             raise ArithmeticError(f"the calculator's series need more nodes on {axis}: {last}")
+
+
+def _packed(series: Floats, axes: Sequence[Axis]) -> dict[str, Any]:
     return {"axes": [asdict(axis) for axis in axes], "coefficients": series.round(12).tolist()}
+
+
+def _table(values: Floats, axes: Sequence[Axis], tails: Sequence[float]) -> dict[str, Any]:
+    """Return the series for the logarithms of `values`."""
+    series = _series(np.log(values), axes)
+    _check_tails(series, axes, tails)
+    return _packed(series, axes)
 
 
 def _discs() -> dict[str, Any]:
     thick = np.stack([_pair(thickness) for thickness in THICKNESS.points()], axis=1)
     return {
-        "flat": _table(np.log(_pair(0)), [GAP], _TAILS),
-        "thick": _table(np.log(thick), [THICKNESS, GAP], _TAILS),
+        "flat": _table(_pair(0), [GAP], _TAILS),
+        "thick": _table(thick, [THICKNESS, GAP], _TAILS),
     }
 
 
@@ -109,7 +123,7 @@ def _cylinders() -> dict[str, Any]:
     found = {}
     for name, hollow in (("solid", False), ("tube", True)):
         values = [cylinder(x, hollow=hollow, rtol=_RTOL).capacitance for x in LENGTH.points()]
-        found[name] = _table(np.log([values]), [LENGTH], _TAILS[:1])
+        found[name] = _table(np.array([values]), [LENGTH], _TAILS[:1])
     return found
 
 
@@ -119,8 +133,8 @@ def _squares() -> dict[str, Any]:
         for tau in (0, *SQUARE_THICKNESS.points())
     )
     return {
-        "flatSquare": _table(np.log([flat]), [SQUARE_GAP], [_SQUARE_TAIL]),
-        "thickSquare": _table(np.log([thick]), [SQUARE_THICKNESS, SQUARE_GAP], [_SQUARE_TAIL]),
+        "flatSquare": _table(np.array([flat]), [SQUARE_GAP], [_SQUARE_TAIL]),
+        "thickSquare": _table(np.array([thick]), [SQUARE_THICKNESS, SQUARE_GAP], [_SQUARE_TAIL]),
     }
 
 
@@ -139,7 +153,7 @@ def _check_permittivity() -> None:
     allowed = 1e-3 / (4 * gap)  # of the parallel-plate formula
     for thickness in (0, THICKNESS.breaks[-1]):
         line = _rim(gap, thickness / gap, np.array([WIDEST_OVERHANG / gap]), finer.points())
-        _table(line, [finer], [allowed])
+        _check_tails(_series(line, [finer]), [finer], [allowed])
 
 
 def _slab() -> dict[str, Any]:
@@ -147,8 +161,10 @@ def _slab() -> dict[str, Any]:
     axes = [SLAB_GAP, SLAB_THICKNESS, SLAB_OVERHANG, PERMITTIVITY]
     gaps, thicknesses, overhangs, permittivities = (axis.points() for axis in axes)
     values = [[_rim(gap, x, overhangs, permittivities) for x in thicknesses] for gap in gaps]
+    series = _series(np.array([values]), axes)
+    _check_tails(series, axes[:-1], [_SLAB_TAIL])
     limits = {"overhang": WIDEST_OVERHANG, "squareGap": WIDEST_SQUARE_SLAB}
-    return {"slab": _table(np.array([values]), axes, [_SLAB_TAIL]) | {"limits": limits}}
+    return {"slab": _packed(series, axes) | {"limits": limits}}
 
 
 PARTS = {"discs": _discs, "cylinders": _cylinders, "squares": _squares, "slab": _slab}

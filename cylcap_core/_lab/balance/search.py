@@ -84,7 +84,7 @@ def first_guess(data: Weighings, force: Force, values: Values, free: tuple[str, 
     """Return the best straight line in V² f, over a range of offsets."""
     seen, offsets = data.seen, np.array([values["gap_offset"]])
     if "gap_offset" in free:
-        offsets = np.geomspace(seen.nearest / _REACH, seen.nearest * _REACH, 100) - seen.gap[0]
+        offsets = np.geomspace(*_narrowest(seen), 100) - seen.gap[0]
     x = data.voltage**2 * force(seen.gap + offsets[:, None])[0]
     origin = x.mean(axis=1) * ("tare" in free)
     level = seen.reading.mean() if "tare" in free else values["tare"]
@@ -93,6 +93,11 @@ def first_guess(data: Weighings, force: Force, values: Values, free: tuple[str, 
     best = np.argmin(((y - pulls[:, None] * x) ** 2).sum(axis=1))
     tare = level - pulls[best] * origin[best]
     return {"pull": float(pulls[best]), "tare": float(tare), "gap_offset": float(offsets[best])}
+
+
+def _narrowest(seen: Observations) -> tuple[float, float]:
+    """Return the range in which the narrowest true gap is sought."""
+    return seen.nearest / _REACH, seen.nearest * _REACH
 
 
 def search(
@@ -134,7 +139,7 @@ def search(
         for name, step in zip(free, steps, strict=True):
             values[name] += float(fraction * step)
         if "gap_offset" in free:
-            low, high = seen.nearest / _REACH, seen.nearest * _REACH
+            low, high = _narrowest(seen)
             ran_off = not low / 2 < seen.gap[0] + values["gap_offset"] < 2 * high
         gap = seen.gap + values["gap_offset"]
         slips = np.clip(slips + fraction * change, -0.5 * gap, gap)

@@ -197,8 +197,9 @@ def _solve(apparatus: Apparatus, gap: Floats, eps_r: float, radius: float) -> Fl
     """Return what the meter reads, from the solver."""
     given = (apparatus.in_air() if eps_r == 1 else apparatus).plates(radius, eps_r)
     result = plates(gap, **given._asdict(), rtol=_TOLERANCE).si()
-    readings = {"floating": result.capacitance, "earthed": result.matrix[..., 0, 0]}
-    return np.asarray(readings.get(apparatus.wiring, -result.matrix[..., 0, 1]))
+    matrix = result.matrix
+    readings = {"floating": result.capacitance, "earthed": matrix[..., 0, 0]}
+    return np.asarray(readings.get(apparatus.wiring, -matrix[..., 0, 1]))
 
 
 def _tabulate(

@@ -23,6 +23,9 @@ Outlines = Sequence[Sequence[Curve]]  # the curves of each conductor
 _MOST_POWER = 16.0  # with more, the nodes next to a vertex would underflow
 _PROBES = np.linspace(0, 1, 7)  # where a panel's curvature and clearance are sampled
 _TO_ROUNDING = (22.0, 0.0)  # the grading of a tip whose charge no power makes smooth
+_SHORTEST = 1e-14  # a panel that is no longer than this part of its piece is not cut
+_ELLIPSE = 1.9  # the major axis, in panel lengths, of the ellipse that other corners keep out of
+_FIRST_PANEL = 2.3  # in distances to another corner; must exceed 2 / (_ELLIPSE - 1)
 
 
 class Vertex(NamedTuple):
@@ -187,10 +190,8 @@ class Mesher:
         """Rows of points, once for each curve that may lie within `reach`, and their distances."""
         rows, curve = np.nonzero(self._close[half // 2])
         here, low, high = points[rows], self._low[curve, None], self._high[curve, None]
-        outside = np.maximum(
-            (low - here).view(float), (here - high).view(float)
-        )  # along r and z in turn
-        possible = np.abs(np.maximum(outside, 0).view(complex)).min(axis=1) < reach[rows]
+        in_box = here.real.clip(low.real, high.real) + 1j * here.imag.clip(low.imag, high.imag)
+        possible = np.abs(here - in_box).min(axis=1) < reach[rows]
         if possible.any():
             yield rows[possible], self._curves.distance(curve[possible], here[possible])
         for distance in self._to_others(points) if self._to_others else ():
@@ -206,7 +207,7 @@ class Mesher:
         # Every corner but its own must lie outside an ellipse that has the panel's ends as foci.
         for rows in blocks(len(half), len(self._corners), 100_000):
             ellipse = sum(np.abs(points[rows, end, None] - self._corners) for end in (0, -1))
-            inside = ellipse < 1.9 * length[rows, None]
+            inside = ellipse < _ELLIPSE * length[rows, None]
             split[rows] |= (inside & (self._corners != self._starts[half[rows], None])).any(axis=1)
 
         # Across a narrow gap the charge follows 1 / clearance, which must vary slowly.
@@ -224,12 +225,13 @@ class Mesher:
         longest = np.empty(len(self._halves))
         for rows in blocks(len(longest), len(self._corners), 100_000):
             apart = np.abs(self._starts[rows, None] - self._corners)
-            longest[rows] = 2.3 * apart.min(axis=1, where=apart > 0, initial=np.inf)
-        limits = zip(self._lengths.tolist(), longest.tolist(), strict=True)
-        edges = [_shrunk([0.0, length / 2], max(most, 1e-14 * length)) for length, most in limits]
+            longest[rows] = _FIRST_PANEL * apart.min(axis=1, where=apart > 0, initial=np.inf)
+        shortest = _SHORTEST * self._lengths
+        limits = zip(self._lengths.tolist(), np.maximum(longest, shortest).tolist(), strict=True)
+        edges = [_shrunk([0.0, length / 2], most) for length, most in limits]
         half, low, high = _ends(edges)
         while len(half):
-            split = self._too_long(half, low, high) & (high - low > 1e-14 * self._lengths[half])
+            split = self._too_long(half, low, high) & (high - low > shortest[half])
             half, low, high = half[split], low[split], high[split]
             cut = np.where(low == 0, high / 3, (low + high) / 2)
             for i, s in zip(half.tolist(), cut.tolist(), strict=True):
